@@ -1,0 +1,9 @@
+"""The error and the warning that users can catch."""
+
+
+class InputError(ValueError):
+    """The input cannot be solved as given. The message names the cause."""
+
+
+class ConvergenceWarning(UserWarning):
+    """A run missed its goal, or its film is not the kind that was asked for."""

@@ -1,0 +1,1 @@
+"""Compiled kernels, built from src_pyx. Callers validate; kernels trust their arguments."""
