@@ -1,0 +1,147 @@
+"""What a picture shows, and its arrangement in three dimensions."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._arrays import Floats, Indices
+from .._writers import in_space
+from .support import Patch, support_patch
+
+ELEVATION = 27.0  # degrees: high enough to see into a saddle, low enough to see its height
+TURN = 22.0  # degrees away from the fullest view, which is often symmetric and so looks flat
+VIEW_SAMPLE = 5000  # faces that are enough to choose a view
+
+
+@dataclass(frozen=True)
+class Scene:
+    """A film in any dimension, with what is drawn around it."""
+
+    vertices: Floats
+    faces: Indices
+    boundaries: Sequence[Indices]
+    contact_line: Floats | None = None
+    support: Callable[[Floats], Floats] | None = None  # signed distance of (n, d) points
+    outline: Floats | None = None  # corners of a plate
+    uv: Floats | None = None  # each vertex's place in the disk
+    inserted: Indices | None = None  # vertices that refinement added
+    title: str = ""
+
+    @property
+    def flat(self) -> bool:
+        """Whether x and y show everything."""
+        dim = self.vertices.shape[1]
+        if dim != 3 or self.support is not None:
+            return dim == 2
+        extent = np.ptp(self.vertices, axis=0)
+        return bool(extent[2] <= 1e-9 * extent.max())
+
+    @property
+    def caption(self) -> str:
+        """The title in printable characters, with a note if dimensions are left out."""
+        dim = self.vertices.shape[1]
+        note = f" (the 3 widest of {dim} dimensions)" if dim > 3 else ""
+        return "".join(c if c.isprintable() else "?" for c in self.title + note).strip()
+
+    def edges(self) -> tuple[Indices, Indices]:
+        """The boundary's (k, 2) edges on the wire, and those on the contact line."""
+        edges = np.concatenate([np.column_stack([loop, np.roll(loop, -1)]) for loop in self.boundaries])
+        if self.contact_line is None or len(self.contact_line) < 2:
+            return edges, edges[:0]
+        from scipy.spatial import KDTree
+
+        nearest = KDTree(self.contact_line).query(self.vertices[edges])[0]
+        free = (nearest <= 1e-9 * np.ptp(self.vertices, axis=0).max()).all(axis=1)
+        return edges[~free], edges[free]
+
+
+@dataclass(frozen=True)
+class Model:
+    """A scene in three dimensions, centred on the origin and inside the unit ball."""
+
+    centre: Floats  # of the ball, in the film's units
+    radius: float
+    points: Floats
+    faces: Indices
+    normals: Floats  # at the vertices, each of either sign
+    wire: Indices
+    contact: Indices
+    marks: Indices
+    patch: Patch | None
+    view: tuple[float, float]
+
+
+def arrange(scene: Scene) -> Model:
+    """Bring a scene into three dimensions and choose where to look from."""
+    points = _three_coordinates(scene.vertices)
+    centre = (points.min(axis=0) + points.max(axis=0)) / 2
+    radius = float(np.linalg.norm(points - centre, axis=1).max())
+    points = (points - centre) / radius
+    wire, contact = scene.edges()
+    patch, outward = None, np.zeros(3)
+    if scene.support is not None and scene.vertices.shape[1] == 3 and len(contact):
+        distance, foot = scene.support, points[contact].mean(axis=(0, 1))
+        outline = None if scene.outline is None else (scene.outline - centre) / radius
+        patch = support_patch(
+            lambda x: distance(centre + radius * x) / radius, outline, points[contact[:, 0]]
+        )
+        outward = unit(points.mean(axis=0) - foot)
+    marks = np.zeros(0, np.int32) if scene.inserted is None else np.asarray(scene.inserted, np.int32)
+    normals = vertex_normals(points, scene.faces)
+    view = _choose_view(points, scene.faces, outward)
+    return Model(centre, radius, points, scene.faces, normals, wire, contact, marks, patch, view)
+
+
+def unit(vectors: Floats) -> Floats:
+    """Vectors of length one; zero stays zero."""
+    return vectors / np.sqrt(np.einsum("...i,...i", vectors, vectors) + 1e-300)[..., None]
+
+
+def face_normals(points: Floats, faces: Indices) -> Floats:
+    """Normals as long as twice each face's area."""
+    first = points[faces[:, 0]]
+    return np.cross(points[faces[:, 1]] - first, points[faces[:, 2]] - first)
+
+
+def vertex_normals(points: Floats, faces: Indices) -> Floats:
+    """Unit normals up to sign, which a one-sided film has too."""
+    normals = face_normals(points, faces)
+    guide, total = np.zeros_like(points), np.zeros_like(points)
+    for corner in faces.T:
+        guide[corner] = normals
+    for corner in faces.T:
+        signs = np.sign(np.einsum("ij,ij->i", normals, guide[corner]))
+        for axis in range(3):
+            total[:, axis] += np.bincount(corner, signs * normals[:, axis], len(points))
+    return unit(total)
+
+
+def camera(elevation: float, azimuth: float) -> Floats:
+    """Rows: right, up and towards the viewer, for angles in degrees as Matplotlib counts them."""
+    up, around = np.radians([elevation, azimuth])
+    towards = np.array([np.cos(up) * np.cos(around), np.cos(up) * np.sin(around), np.sin(up)])
+    right = np.array([-np.sin(around), np.cos(around), 0.0])
+    return np.array([right, np.cross(towards, right), towards])
+
+
+def _three_coordinates(vertices: Floats) -> Floats:
+    if vertices.shape[1] <= 3:
+        return in_space(vertices)
+    centred = vertices - vertices.mean(axis=0)
+    return centred @ np.linalg.eigh(centred.T @ centred)[1][:, :-4:-1]
+
+
+def _choose_view(points: Floats, faces: Indices, outward: Floats) -> tuple[float, float]:
+    """With z up, a view in which little of the film is edge on or behind its support."""
+    normals = face_normals(points, faces[:: 1 + len(faces) // VIEW_SAMPLE])
+    areas, normals = np.linalg.norm(normals, axis=1), unit(normals)
+    elevation = -ELEVATION if outward[2] < -0.5 else ELEVATION
+
+    def fullness(azimuth: float) -> float:
+        towards = camera(elevation, azimuth)[2]
+        shown = np.sqrt(np.abs(normals @ towards)) @ areas / areas.sum()
+        return round(shown + 0.3 * min(outward @ towards, 0.3), 2)  # rounded: near-ties go to the first
+
+    best = max(range(-80, 280, 10), key=fullness)
+    return elevation, max(best + TURN, best - TURN, key=fullness)

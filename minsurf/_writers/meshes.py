@@ -1,0 +1,134 @@
+"""The OBJ, STL, PLY and VTU formats."""
+
+import base64
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, BinaryIO
+from xml.sax.saxutils import quoteattr
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._arrays import Floats, Indices
+from .._errors import InputError
+from .atomic import atomic_write
+
+MESH_SUFFIXES = (".obj", ".stl", ".ply", ".vtu")
+
+ROWS_AT_ONCE = 20_000  # text is formatted in blocks, which is fast and keeps memory flat
+STL_ROUNDING = 1e-6  # of the film's size: binary STL may move a vertex this far, else text is written
+VTK_TRIANGLE = 5
+
+
+def write_mesh(
+    path: str | os.PathLike[str], vertices: Floats, faces: Indices, fields: Mapping[str, Floats] | None = None
+) -> None:
+    """Write (n, d) vertices and (m, 3) faces in the format that the suffix names.
+
+    PLY and VTU also keep `fields`, each (n,) or (n, k), and the coordinates past the third, as x4, x5, ...
+    """
+    suffix = Path(path).suffix.lower()
+    if suffix not in MESH_SUFFIXES:
+        raise InputError(f"{path}: a mesh file's name must end in one of {', '.join(MESH_SUFFIXES)}")
+    check_dimension(path, vertices.shape[1])
+    extra = {f"x{axis + 1}": vertices[:, axis] for axis in range(3, vertices.shape[1])} | dict(fields or {})
+    points = in_space(vertices)
+    with atomic_write(path) as file:
+        if suffix == ".obj":
+            _write_rows(file, "v %r %r %r\n", points)
+            _write_rows(file, "f %d %d %d\n", faces + 1)
+        elif suffix == ".stl":
+            _write_stl(file, points, faces)
+        elif suffix == ".ply":
+            _write_ply(file, points, faces, extra)
+        else:
+            _write_vtu(file, points, faces, extra)
+
+
+def check_dimension(path: str | os.PathLike[str], dim: int) -> None:
+    """Refuse a format that would lose coordinates."""
+    if dim > 3 and Path(path).suffix.lower() in (".obj", ".stl"):
+        raise InputError(
+            f"{path}: this format holds 3 coordinates and the film has {dim}; write .ply, .vtu or .npz"
+        )
+
+
+def in_space(points: Floats) -> Floats:
+    """The first three coordinates, with z = 0 for points in the plane."""
+    padded = np.zeros((len(points), 3))
+    padded[:, : points.shape[1]] = points[:, :3]
+    return padded
+
+
+def _write_rows(file: BinaryIO, row_format: str, rows: NDArray[Any]) -> None:
+    for start in range(0, len(rows), ROWS_AT_ONCE):
+        block = rows[start : start + ROWS_AT_ONCE]
+        file.write((row_format * len(block) % tuple(block.ravel().tolist())).encode())
+
+
+def _write_stl(file: BinaryIO, points: Floats, faces: Indices) -> None:
+    size = np.ptp(points, axis=0).max()
+    corners = points[faces]
+    normals = np.cross((corners[:, 1] - corners[:, 0]) / size, (corners[:, 2] - corners[:, 0]) / size)
+    normals /= np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), np.finfo(float).tiny)
+    with np.errstate(over="ignore"):
+        rounded = points.astype(np.float32)
+    # STL has no indices, so vertices that round to one point would be joined by whoever reads it.
+    distinct = len(np.unique(rounded.view("V12"))) == len(np.unique(points.view("V24")))
+    if distinct and np.abs(rounded - points).max() <= STL_ROUNDING * size:
+        records = np.zeros(len(faces), [("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])
+        records["normal"], records["corners"] = normals, corners
+        file.write(b"minsurf film".ljust(80) + len(faces).to_bytes(4, "little"))
+        file.write(records.tobytes())
+    else:
+        facet = "facet normal %r %r %r\nouter loop\n" + "vertex %r %r %r\n" * 3 + "endloop\nendfacet\n"
+        file.write(b"solid film\n")
+        _write_rows(file, facet, np.hstack([normals, corners.reshape(-1, 9)]))
+        file.write(b"endsolid film\n")
+
+
+def _write_ply(file: BinaryIO, points: Floats, faces: Indices, fields: Mapping[str, Floats]) -> None:
+    names = ["x", "y", "z"]
+    for name, values in fields.items():
+        word = "_".join(name.split())
+        names += [word] if values.ndim == 1 else [f"{word}_{k + 1}" for k in range(values.shape[1])]
+    header = [
+        "ply",
+        "format binary_little_endian 1.0",
+        f"element vertex {len(points)}",
+        *(f"property double {name}" for name in names),
+        f"element face {len(faces)}",
+        "property list uchar int vertex_indices",
+        "end_header\n",
+    ]
+    records = np.zeros(len(faces), [("count", "u1"), ("corners", "<i4", 3)])
+    records["count"], records["corners"] = 3, faces
+    file.write("\n".join(header).encode())
+    file.write(np.column_stack([points, *fields.values()]).astype("<f8").tobytes())
+    file.write(records.tobytes())
+
+
+def _write_vtu(file: BinaryIO, points: Floats, faces: Indices, fields: Mapping[str, Floats]) -> None:
+    def array(name: str, kind: str, values: NDArray[Any]) -> None:
+        data = values.astype(np.dtype(kind.lower()).newbyteorder("<")).tobytes()
+        width = f' NumberOfComponents="{values.shape[1]}"' if values.ndim == 2 else ""
+        file.write(f'<DataArray Name={quoteattr(name)} type="{kind}"{width} format="binary">'.encode())
+        file.write(base64.b64encode(len(data).to_bytes(8, "little") + data))
+        file.write(b"</DataArray>\n")
+
+    file.write(
+        b'<?xml version="1.0" encoding="UTF-8"?>\n'
+        b'<VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt64">\n'
+        b'<UnstructuredGrid>\n<Piece NumberOfPoints="%d" NumberOfCells="%d">\n<Points>\n'
+        % (len(points), len(faces))
+    )
+    array("Points", "Float64", points)
+    file.write(b"</Points>\n<Cells>\n")
+    array("connectivity", "Int32", faces.ravel())
+    array("offsets", "Int32", 3 * np.arange(1, len(faces) + 1))
+    array("types", "UInt8", np.full(len(faces), VTK_TRIANGLE))
+    file.write(b"</Cells>\n<PointData>\n")
+    for name, values in fields.items():
+        array(name, "Float64", values)
+    file.write(b"</PointData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n")
