@@ -1,8 +1,18 @@
 """The soap film on a wire: minimal surfaces with an error estimate."""
 
 from ._errors import ConvergenceWarning, InputError
+from ._film import Film, Progress
+from ._support import Cylinder, Implicit, Plane, Sphere
+from ._wire import Wire
 
 __all__ = [
     "ConvergenceWarning",
+    "Cylinder",
+    "Film",
+    "Implicit",
     "InputError",
+    "Plane",
+    "Progress",
+    "Sphere",
+    "Wire",
 ]

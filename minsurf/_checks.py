@@ -1,0 +1,64 @@
+"""Checks on the numbers that users pass in, and the limits on their size."""
+
+from typing import Any
+
+import numpy as np
+
+from ._arrays import Floats
+from ._errors import InputError
+
+MAX_DIM = 64
+MAX_POINTS = 1_000_000
+# Beyond these sizes, the products of four coordinates that areas need leave the range of a float.
+SMALLEST, LARGEST = 1e-70, 1e70
+EPS = float(np.finfo(float).eps)
+
+
+def place(point: Any) -> str:
+    """A position as messages give it."""
+    return "(" + ", ".join(f"{x + 0.0:.9g}" for x in point) + ")"
+
+
+def real_array(values: Any, name: str) -> Floats:
+    """A new float64 array of finite numbers."""
+    try:
+        given = np.asarray(values)
+        array = None if given.dtype.kind == "c" else np.array(given, dtype=float, order="C")
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"{name} must be numbers, in rows of equal length ({error})") from None
+    if array is None:
+        raise InputError(f"{name} must be real, not complex: give real and imaginary parts as coordinates")
+    if np.ma.is_masked(values):
+        array[np.ma.getmaskarray(values)] = np.nan
+    if not np.isfinite(array).all():
+        where = f" at index {np.argwhere(~np.isfinite(array))[0, 0]}" if array.ndim else ""
+        raise InputError(f"{name} must be finite, but there is a NaN or an infinity{where}")
+    return array
+
+
+def positive_number(value: Any, name: str) -> float:
+    number = real_array(value, name)
+    if number.ndim or number <= 0:
+        raise InputError(f"{name} must be one positive number, not {value!r}")
+    return float(number)
+
+
+def check_dimension(dim: int, name: str) -> None:
+    if not 2 <= dim <= MAX_DIM:
+        raise InputError(f"{name} must have between 2 and {MAX_DIM} coordinates, not {dim}")
+
+
+def check_size(size: float) -> None:
+    if size == 0:
+        raise InputError("the wire is a single point, so it bounds no area")
+    if not SMALLEST <= size <= LARGEST:
+        raise InputError(f"the wire's size, {size:.3g}, must be between {SMALLEST:g} and {LARGEST:g}")
+
+
+def check_not_straight(points: Floats, rounding: float) -> None:
+    """Refuse a closed wire whose points all lie on one line."""
+    arms = points - points[0]
+    squares = np.einsum("ij,ij->i", arms, arms)
+    far = squares.argmax()
+    if np.abs(arms - np.outer(arms @ arms[far], arms[far] / squares[far])).max() <= 4 * rounding:
+        raise InputError("the wire's points all lie on one line, so it bounds no area")

@@ -1,0 +1,3 @@
+from .._arrays import Floats, Indices
+
+def tidy(points: Floats, closed: bool, merge: float, seam: float, width: float, flat: float) -> Indices: ...

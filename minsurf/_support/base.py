@@ -1,0 +1,58 @@
+"""What the solvers ask of a support."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+
+from .._arrays import Floats
+from .._checks import check_dimension, real_array
+from .._errors import InputError
+
+
+class Support(ABC):
+    """The zero set of a level function. Every method takes (n, d) points."""
+
+    _dim: int | None = None  # None if any dimension will do
+    _outline: Floats | None = None  # a plate's corners, in order
+    _sides: tuple[Floats, Floats] | None = None  # (A, b): A x <= b on the plate; side i follows corner i
+
+    @abstractmethod
+    def _distance(self, points: Floats) -> Floats:
+        """The signed distance, exact at least to first order. It ignores a plate's outline."""
+
+    @abstractmethod
+    def _normals(self, points: Floats) -> Floats:
+        """The level function's unit gradient."""
+
+    @abstractmethod
+    def _curvature(self, points: Floats) -> Floats:
+        """The level function's Hessian over the length of its gradient, (n, d, d)."""
+
+    @abstractmethod
+    def _project(self, points: Floats) -> Floats:
+        """The points moved onto the support."""
+
+    @abstractmethod
+    def _in_frame(self, origin: Floats, scale: float) -> Support:
+        """The same support in the coordinates (x - origin) / scale."""
+
+
+def checked_point(values: Any, name: str) -> Floats:
+    point = real_array(values, name)
+    if point.ndim != 1:
+        raise InputError(f"{name} must be one row of coordinates, not an array of shape {point.shape}")
+    check_dimension(len(point), name)
+    return point
+
+
+def checked_direction(values: Any, name: str, dim: int) -> Floats:
+    direction = checked_point(values, name)
+    if len(direction) != dim:
+        raise InputError(f"{name} has {len(direction)} coordinates, but its point has {dim}")
+    if not direction.any():
+        raise InputError(f"{name} must not be zero")
+    direction /= np.abs(direction).max()
+    return direction / np.linalg.norm(direction)

@@ -1,0 +1,46 @@
+"""Length along a curve."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._arrays import Floats
+from .._kernels.curve import Curve
+from .series import norms
+
+# Gauss's rule with 8 points, from the eigenvalues of its Jacobi matrix, on (0, 1).
+_K = np.arange(1, 8)
+_ROOTS, _VECTORS = np.linalg.eigh(np.diag(_K / np.sqrt(4.0 * _K**2 - 1), -1))
+_NODES, _WEIGHTS = (_ROOTS + 1) / 2, _VECTORS[0] ** 2
+MAX_HALVINGS = 24  # reached only where the speed vanishes, and there the error falls fourfold each time
+
+
+def _lengths(curve: Curve, lower: Floats, upper: Floats) -> Floats:
+    widths = upper - lower
+    speeds = norms(curve.points(lower[:, None] + widths[:, None] * _NODES, 1))
+    return speeds.reshape(-1, len(_NODES)) @ _WEIGHTS * widths
+
+
+def length_table(curve: Curve, breaks: Floats, coefficients: Floats) -> tuple[Floats, Floats]:
+    """Rising parameters that include the breaks, and the length up to each."""
+    bent = coefficients[:, 2:].any(axis=(1, 2))
+    starts, lengths = [breaks[:-1][~bent]], [2 * norms(coefficients[~bent, 1])]
+    lower, upper = breaks[:-1][bent], breaks[1:][bent]
+    whole = _lengths(curve, lower, upper)
+    tolerance = 1e-14 * (whole.sum() + lengths[0].sum())
+    ulp = np.spacing(np.abs(breaks[[0, -1]]).max())
+    for halvings in range(MAX_HALVINGS + 1):
+        if not len(lower):
+            break
+        middle = (lower + upper) / 2
+        lower, upper = np.concatenate([lower, middle]), np.concatenate([middle, upper])
+        halves = _lengths(curve, lower, upper)
+        change = np.abs(halves.reshape(2, -1).sum(axis=0) - whole)
+        blur = 16 * ulp * halves / np.maximum(upper - lower, ulp)  # what the rounding of t alone can change
+        done = (np.concatenate([change, change]) <= tolerance + blur) | (halvings == MAX_HALVINGS)
+        starts.append(lower[done])
+        lengths.append(halves[done])
+        lower, upper, whole = lower[~done], upper[~done], halves[~done]
+    t = np.concatenate(starts)
+    order = np.argsort(t)
+    return np.append(t[order], breaks[-1]), np.append(0, np.cumsum(np.concatenate(lengths)[order]))

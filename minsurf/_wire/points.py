@@ -1,0 +1,109 @@
+"""Wires through points, and the way back from loads on such a wire to those points."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._arrays import Floats, Indices
+from .._checks import EPS, MAX_DIM, MAX_POINTS, check_not_straight, check_size, real_array
+from .._errors import InputError
+from .._kernels.polyline import tidy
+from .series import NONE, Shape, norms
+from .spline import Spline, scatter
+
+MERGE = 1e-12  # relative to the wire's size; points this close are one point computed in two ways
+SEAM = 1e-9  # the same for a last point that repeats the first, where more rounding has built up
+MAX_COARSENESS = 1e-6  # relative to the size; float32 far from the origin is not trusted to be vaguer
+
+
+class Source(NamedTuple):
+    """How a wire depends on the points that it was made from."""
+
+    given: int  # how many points the user gave
+    vertices: Floats  # those that remain, relative to the wire's origin
+    copies: Indices  # (2, vertices): the user's point at which the wire arrives, and leaves
+    knots: Floats
+    closed: bool
+    smooth: bool
+    sign: float = 1.0  # the knots' parameter is shift + sign * the wire's
+    shift: float = 0.0
+
+    def pull_back(self, t: Floats, loads: Floats) -> Floats:
+        """The derivative of the loads' work, with each load held at its fraction of its side."""
+        knots, (arriving, leaving) = self.knots, self.copies
+        t = self.shift + self.sign * t
+        t = t % knots[-1] if self.closed else np.clip(t, 0, knots[-1])
+        side = np.searchsorted(knots[1:-1], t, side="right")
+        u = (t - knots[side]) / (knots[side + 1] - knots[side])
+        if self.smooth:
+            half = Spline(self.vertices, self.closed).pull_back(side, u, loads) / 2
+            return scatter(self.copies.ravel(), np.concatenate([half, half]), self.given)
+        ahead = u[:, None] * loads
+        points = np.concatenate([leaving[side], arriving[(side + 1) % len(arriving)]])
+        return scatter(points, np.concatenate([loads - ahead, ahead]), self.given)
+
+
+def through_points(given: Any, closed: bool, smooth: bool) -> tuple[Shape, Source]:
+    points = _checked_points(given, closed)
+    low, high = points.min(axis=0), points.max(axis=0)
+    origin, size = low / 2 + high / 2, float((high / 2 - low / 2).max())
+    if size == 0:
+        raise InputError(f"the wire needs at least {2 + closed} distinct points, but all are the same")
+    check_size(size)
+    points -= origin
+
+    rounding = EPS * (float(np.abs(origin).max()) + 2 * size)
+    coarse = rounding
+    if getattr(given, "dtype", None) == np.float32:
+        coarse = min(rounding * 2.0**29, max(MAX_COARSENESS * size, rounding))
+    # The last term keeps the parameters of distinct points apart on a very long wire.
+    merge = max(8 * rounding, MERGE * size, 16 * EPS * float(np.abs(points[1:] - points[:-1]).sum()))
+    seam = max(merge, 4 * coarse, SEAM * size)
+    rows = tidy(points, closed, merge, seam, max(2 * coarse, merge / 2), 2 * rounding)
+    vertices = points[rows[0]]
+    if len(vertices) < 2 + closed:
+        _refuse(points, closed, rounding)
+
+    path = np.concatenate([vertices, vertices[:1]]) if closed else vertices
+    steps = path[1:] - path[:-1]
+    knots = np.zeros(len(path))
+    np.cumsum(norms(steps), out=knots[1:])
+    knots *= 2 * np.pi / knots[-1]
+    knots[-1] = 2 * np.pi
+    smooth = smooth and len(vertices) > 2
+    if smooth:
+        coefficients, corners = Spline(vertices, closed).coefficients(), NONE
+    else:
+        coefficients = np.empty((len(steps), 2, len(origin)))
+        coefficients[:, 0], coefficients[:, 1] = (path[1:] + path[:-1]) / 2, steps / 2
+        corners = knots[: len(vertices)][rows[3] > 0]
+    shape = Shape(origin, knots, coefficients, closed, corners, NONE, coarse)
+    return shape, Source(len(points), vertices, rows[1:3].copy(), knots, closed, smooth)
+
+
+def _checked_points(given: Any, closed: bool) -> Floats:
+    if hasattr(given, "__len__") and getattr(given, "ndim", 1) and len(given) > MAX_POINTS:
+        raise InputError(f"a wire may have at most {MAX_POINTS:,} points, not {len(given):,}")
+    points = real_array(given, "the wire's points")
+    if points.ndim != 2 or not 2 <= points.shape[1] <= MAX_DIM:
+        hint = "; transpose them" if points.ndim == 2 and 2 <= len(points) < points.shape[1] else ""
+        raise InputError(
+            f"the wire's points must have the shape (n, d), one point a row, with d from 2 to {MAX_DIM}, "
+            f"not {points.shape}{hint}"
+        )
+    if len(points) < 2 + closed:
+        hint = " (each row is one point)" if len(points) == 2 < points.shape[1] else ""
+        raise InputError(f"the wire needs at least {2 + closed} points, not {len(points)}{hint}")
+    return points
+
+
+def _refuse(points: Floats, closed: bool, rounding: float) -> None:
+    """Say why too little remains of the points."""
+    distinct = len(np.unique(points, axis=0))
+    if distinct < 2 + closed:
+        raise InputError(f"the wire needs at least {2 + closed} distinct points, not {distinct}")
+    if closed:
+        check_not_straight(points, rounding + MERGE * float(np.abs(points).max()))
+    raise InputError("the wire goes out and back along the same path, so it bounds no area")

@@ -1,0 +1,75 @@
+"""A piecewise Chebyshev curve: the one form that every wire takes inside the solvers."""
+
+from libc.math cimport floor
+
+import numpy as np
+
+
+cdef class Curve:
+    """Read-only once built, so threads may share it. `coefficients` is (pieces, degree + 1, dim)."""
+
+    def __init__(self, const double[::1] breaks, const double[:, :, ::1] coefficients, bint closed):
+        self.breaks, self.coefficients, self.closed = breaks, coefficients, closed
+        self.pieces = coefficients.shape[0]
+        self.degree = coefficients.shape[1] - 1
+        self.dim = coefficients.shape[2]
+        self.start = breaks[0]
+        self.period = breaks[self.pieces] - breaks[0]
+
+    def __reduce__(self):
+        return Curve, (np.asarray(self.breaks), np.asarray(self.coefficients), self.closed)
+
+    cdef int piece(self, double t) noexcept nogil:
+        cdef int low = 0, count = self.pieces, half
+        cdef double guess = (t - self.start) / self.period * count  # right when the pieces are even
+        if 0 <= guess < count and self.breaks[<int>guess] <= t < self.breaks[<int>guess + 1]:
+            return <int>guess
+        while count > 1:
+            half = count // 2
+            low += half if self.breaks[low + half] <= t else 0
+            count -= half
+        return low
+
+    cdef void evaluate(self, double t, double* point, double* first, double* second) noexcept nogil:
+        cdef double end = self.breaks[self.pieces]
+        if t < self.start or t >= end:
+            if self.closed:
+                t -= self.period * floor((t - self.start) / self.period)
+            t = min(max(t, self.start), end)
+        cdef int i = self.piece(t), axis, k, dim = self.dim
+        cdef double rate = 2 / (self.breaks[i + 1] - self.breaks[i])
+        cdef double x = (t - self.breaks[i]) * rate - 1, twice = 2 * x
+        cdef const double* series = &self.coefficients[i, 0, 0]
+        cdef double b1, b2, d1, d2, s1, s2
+        # Clenshaw's recurrence, and the same differentiated once (d) and twice (s).
+        for axis in range(dim):
+            b1 = b2 = d1 = d2 = s1 = s2 = 0
+            if first == NULL and second == NULL:
+                for k in range(self.degree, 0, -1):
+                    b1, b2 = (series[k * dim + axis] - b2) + twice * b1, b1
+            else:
+                for k in range(self.degree, 0, -1):
+                    s1, s2 = (4 * d1 - s2) + twice * s1, s1
+                    d1, d2 = (2 * b1 - d2) + twice * d1, d1
+                    b1, b2 = (series[k * dim + axis] - b2) + twice * b1, b1
+                if first != NULL:
+                    first[axis] = (b1 + x * d1 - d2) * rate
+                if second != NULL:
+                    second[axis] = (2 * d1 + x * s1 - s2) * rate * rate
+            point[axis] = series[axis] + x * b1 - b2
+
+    def points(self, t, int derivative=0):
+        """The curve, or its first or second derivative, at n parameters; shape (n, dim)."""
+        cdef const double[::1] at = np.ascontiguousarray(t, np.float64).ravel()
+        cdef Py_ssize_t n = at.shape[0], j
+        result = np.empty((n + 1, self.dim))  # the extra row takes the points that nobody asked for
+        cdef double[:, ::1] out = result
+        with nogil:
+            for j in range(n):
+                if derivative == 0:
+                    self.evaluate(at[j], &out[j, 0], NULL, NULL)
+                elif derivative == 1:
+                    self.evaluate(at[j], &out[n, 0], &out[j, 0], NULL)
+                else:
+                    self.evaluate(at[j], &out[n, 0], NULL, &out[j, 0])
+        return result[:n]
