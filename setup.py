@@ -8,6 +8,7 @@ from setuptools import Extension, setup
 
 # Listed, not globbed: a source archive that lacks one must fail, not give a wheel without it.
 KERNELS = [
+    "chebyshev",
     "curve",
     "polyline",
     "triangulation",

@@ -6,6 +6,7 @@ import numpy as np
 
 from ._arrays import Floats
 from ._errors import InputError
+from ._kernels.chebyshev import width
 
 MAX_DIM = 64
 MAX_POINTS = 1_000_000
@@ -57,8 +58,5 @@ def check_size(size: float) -> None:
 
 def check_not_straight(points: Floats, rounding: float) -> None:
     """Refuse a closed wire whose points all lie on one line."""
-    arms = points - points[0]
-    squares = np.einsum("ij,ij->i", arms, arms)
-    far = squares.argmax()
-    if np.abs(arms - np.outer(arms @ arms[far], arms[far] / squares[far])).max() <= 4 * rounding:
+    if width(points) <= 8 * rounding:
         raise InputError("the wire's points all lie on one line, so it bounds no area")

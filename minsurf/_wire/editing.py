@@ -8,6 +8,7 @@ import numpy as np
 
 from .._arrays import Floats
 from .._checks import EPS
+from .._kernels.chebyshev import close_gaps
 from .._kernels.curve import Curve
 from . import series
 from .series import Shape
@@ -95,8 +96,6 @@ def _weld(coefficients: Floats, before: np.ndarray, after: np.ndarray) -> None:
     """Close the gaps in place. The longer piece moves more, so that a short one keeps its direction."""
     first, last = series.ends(coefficients)
     reach = series.norms(coefficients[:, 1:]).sum(axis=1) + 1e-300
-    share = (reach[after] / (reach[after] + reach[before]))[:, None]
-    gaps = first[after] - last[before]
-    at_first, at_last = np.zeros_like(first), np.zeros_like(first)
-    at_first[after], at_last[before] = -share * gaps, (1 - share) * gaps
-    series.move_ends(coefficients, at_first, at_last)
+    gaps = np.zeros_like(first)
+    gaps[after] = first[after] - last[before]
+    close_gaps(coefficients, gaps, reach / (reach + np.roll(reach, 1)))

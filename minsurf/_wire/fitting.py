@@ -10,12 +10,13 @@ import numpy as np
 from .._arrays import Flags, Floats
 from .._checks import EPS, MAX_POINTS, check_not_straight, check_size, place, real_array
 from .._errors import InputError
+from .._kernels import chebyshev
 from .._kernels.curve import Curve
 from . import series, singularities
 from .sampling import Sampler
 from .series import NONE, Shape, norms
 
-FIRST_PIECES = 16  # enough for most smooth wires in one call, with samples at most 0.3% of the wire apart
+FIRST_PIECES = 12  # enough for most smooth wires in one call, with samples at most 0.4% of the wire apart
 TERMS = 32
 TAIL = 5  # a piece fits when this many last terms are noise
 END_SLACK = 200  # how many times the noise a piece's end may be off: a kink is located no better
@@ -26,9 +27,8 @@ MAX_NOISE = 1e-3  # relative to the wire's size
 MAX_PIECES = MAX_POINTS // 20
 MAX_ROUNDS = 60
 
-_NODES, _TRANSFORM = series.interpolation(TERMS)
+_NODES, _TRANSFORM = series.interpolation(TERMS)[0], series.interpolation(TERMS)[1].T.copy()
 _FRACTIONS = np.concatenate([[0], _NODES, [1]])
-_ORDERS = np.arange(TERMS, dtype=float)
 _EVEN = np.arange(FIRST_PIECES + 1) / FIRST_PIECES
 # Three arbitrary places, and the same places a half, a third, a fifth and a seventh of a turn later.
 _REPEATS = np.array([0, 1 / 2, 1 / 3, 1 / 5, 1 / 7])[:, None] + [0.0713, 0.2291, 0.4177]
@@ -37,10 +37,11 @@ _REPEATS = np.array([0, 1 / 2, 1 / 3, 1 / 5, 1 / 7])[:, None] + [0.0713, 0.2291,
 class Fit(NamedTuple):
     breaks: Floats
     t: Floats  # (pieces, TERMS + 2), where the function was sampled
-    points: Floats  # relative to `origin`
+    points: Floats
     origin: Floats
     size: float
-    coefficients: Floats
+    coefficients: Floats  # relative to `origin`, and chopped
+    terms: Floats  # (pieces, TERMS), the largest coefficient of each order before chopping
     noise: Floats  # of each piece
     narrow: Flags
     failed: Flags
@@ -61,26 +62,31 @@ def fit_function(function: Callable[..., Any], interval: Any, closed: bool, corn
         scatter = 4 * singularities.noise_level(sample, start, end)
         if scatter > MAX_NOISE * fit.size:
             raise InputError(f"the wire's function is too rough to follow: it scatters by {scatter / 4:.2g}")
+        bulk = float(np.quantile(np.abs(fit.points - np.median(fit.points, axis=(0, 1))).max(axis=2), 0.9))
         fit, singular = _subdivide(sample, fit.breaks, declared, ulp, scatter)
+        _check_bounded(fit, bulk)
 
-    coefficients = series.chopped(fit.coefficients, fit.noise)
-    curve = Curve(fit.breaks, coefficients, closed)
-    inside = fit.points[:, 1:-1].reshape(-1, len(fit.origin))
-    cusps = singularities.cusps(curve, fit.t[:, 1:-1].ravel(), inside, fit.size)
-    cusps = _apart(cusps, np.append(singular, (start, end)), 1e-7 * (end - start))
-    if len(cusps):
+    if turning_back := chebyshev.reversals(fit.points):
+        t, at = fit.t[:, 1:-1].ravel(), np.array(turning_back)
+        cusps = singularities.cusps(
+            Curve(fit.breaks, fit.coefficients, closed), t[at - 1], t[at + 1], fit.size
+        )
+        cusps = _apart(cusps, np.append(singular, (start, end)), 1e-7 * (end - start))
         fit = _fit(sample, _with_breaks(fit.breaks, cusps, reach=1e-4, keep=singular), ulp, scatter)
-        coefficients = series.chopped(fit.coefficients, fit.noise)
 
-    rounding = scatter + EPS * (float(np.abs(fit.origin).max()) + 4 * fit.size)
-    found, joints = _corners_and_joints(fit, coefficients, closed, singular)
-    _weld(sample, fit, coefficients, closed, max(MAX_GAP * fit.size, END_SLACK * rounding))
-    if closed:
-        check_not_straight(inside[::4], rounding)
-        _check_traced_once(curve, 1e-9 * fit.size + 16 * rounding)
-    if len(declared):
+    rounding = scatter + EPS * (max(map(abs, fit.origin.tolist())) + 4 * fit.size)
+    gaps, rough = chebyshev.compare_ends(fit.coefficients, fit.breaks, fit.noise)
+    if not closed:
+        gaps[0] = rough[0] = 0
+    found = joints = NONE
+    if len(singular) or np.count_nonzero(rough | fit.narrow):
+        found, joints = _corners_and_joints(fit, rough, closed, singular)
         found, joints = np.union1d(found, declared), np.setdiff1d(joints, declared)
-    return Shape(fit.origin, fit.breaks, coefficients, closed, found, joints, rounding)
+    _weld(sample, fit, gaps, closed, rounding)
+    if closed:
+        check_not_straight(fit.points.reshape(-1, len(fit.origin)), rounding)
+        _check_traced_once(Curve(fit.breaks, fit.coefficients, closed), 1e-9 * fit.size + 16 * rounding)
+    return Shape(fit.origin, fit.breaks, fit.coefficients, closed, found, joints, rounding)
 
 
 def _checked_interval(interval: Any) -> tuple[float, float]:
@@ -94,9 +100,9 @@ def _checked_interval(interval: Any) -> tuple[float, float]:
 
 
 def _checked_corners(corners: Any, start: float, end: float, closed: bool) -> Floats:
-    t = real_array(corners, "corners").ravel()
-    if not len(t):
+    if isinstance(corners, tuple) and not corners:
         return NONE
+    t = real_array(corners, "corners").ravel()
     slack = 1e-12 * (end - start)
     outside = t[(t < start - slack) | (t > end + slack)]
     if len(outside):
@@ -131,27 +137,19 @@ def _fit(sample: Sampler, breaks: Floats, ulp: float, scatter: float) -> Fit:
     nudge = np.minimum(NUDGE * ulp, widths / 4)
     t = np.minimum(np.maximum(lower + widths * _FRACTIONS, lower + nudge), upper - nudge)
     points = sample(t)
-    origin = points[:, TERMS // 2].sum(axis=0) / len(t)
-    points = points - origin
-    size = float(np.abs(points).max())
-    check_size(size if size > 4 * EPS * np.abs(origin).max() else 0)
-    middles = points[:, TERMS // 2, None]
-    coefficients = _TRANSFORM @ (points[:, 1:-1] - middles)
-    terms = np.abs(coefficients).max(axis=2)
-    coefficients[:, :1] += middles
-
-    # Rounding the values costs an ulp of them, and rounding t costs an ulp of it times the speed.
-    floor = scatter + EPS * (np.abs(origin).max() + 2 * size)
-    noise = floor + terms @ _ORDERS * (2 * ulp) / widths[:, 0]
-    outer = points[:, :: TERMS + 1]
-    missed = np.abs(series.end_derivatives(TERMS, 0)[:, 0] @ coefficients - outer).max(axis=(1, 2))
+    origin, size, coefficients, terms, noise, missed = chebyshev.interpolate(
+        points, _TRANSFORM, breaks, ulp, scatter
+    )
+    offset = max(map(abs, origin.tolist()))
+    check_size(size if size > 4 * EPS * offset else 0)
     failed = (terms[:, -TAIL:].max(axis=1) > noise) | (missed > END_SLACK * noise)
     narrow = widths[:, 0] <= NARROWEST * ulp
-    if narrow.any():
+    if np.count_nonzero(narrow):
         coefficients[narrow] = 0
-        coefficients[narrow, :2] = np.array([[0.5, 0.5], [-0.5, 0.5]]) @ outer[narrow]
-        noise[narrow], failed[narrow] = floor, False
-    return Fit(breaks, t, points, origin, size, coefficients, noise, narrow, failed)
+        coefficients[narrow, :2] = [[0.5, 0.5], [-0.5, 0.5]] @ (points[narrow, :: TERMS + 1] - origin)
+        noise[narrow], failed[narrow] = scatter + EPS * (offset + 2 * size), False
+    coefficients = chebyshev.chopped(coefficients, noise)
+    return Fit(breaks, t, points, origin, size, coefficients, terms, noise, narrow, failed)
 
 
 def _subdivide(
@@ -165,8 +163,7 @@ def _subdivide(
             return _sharpen_kinks(sample, fit, singular, declared, ulp, scatter)
         if len(breaks) > MAX_PIECES:
             break
-        terms = np.abs(fit.coefficients).max(axis=2)
-        tail, middle = terms[:, -TAIL:].max(axis=1), terms[:, 12:16].max(axis=1)
+        tail, middle = fit.terms[:, -TAIL:].max(axis=1), fit.terms[:, 12:16].max(axis=1)
         halve = fit.failed & (tail > fit.noise) & (tail < 1e-3 * middle)  # falling as a smooth function's do
         rough = np.flatnonzero(fit.failed & ~halve)
         at, blur, sharp = singularities.zoom(sample, fit.t[rough, 0], fit.t[rough, -1], fit.noise[rough], ulp)
@@ -200,7 +197,7 @@ def _sharpen_kinks(
     after = np.searchsorted(fit.breaks, np.setdiff1d(singular, declared))
     if not len(after):
         return fit, singular
-    coefficients, widths = series.chopped(fit.coefficients, fit.noise), np.diff(fit.breaks)
+    coefficients, widths = fit.coefficients, np.diff(fit.breaks)
     table = series.end_derivatives(coefficients.shape[1], 1)
     left, right = table[1] @ coefficients[after - 1], table[0] @ coefficients[after]
     kink = 2 * (right[:, 1] / widths[after, None] - left[:, 1] / widths[after - 1, None])
@@ -212,76 +209,70 @@ def _sharpen_kinks(
     return (fit, singular) if sharper.failed.any() else (sharper, np.union1d(breaks[after], declared))
 
 
-def _corners_and_joints(
-    fit: Fit, coefficients: Floats, closed: bool, singular: Floats
-) -> tuple[Floats, Floats]:
-    """The breaks where the tangent jumps, and the others where the first or second derivative does."""
-    count = coefficients.shape[1]
-    table = series.end_derivatives(count + 4, 2)[:, 1:]
-    scales = (2 / (fit.breaks[1:] - fit.breaks[:-1]))[:, None] ** (1, 2)
-    derivatives = table[:, :, :count] @ coefficients[:, None] * scales[:, None, :, None]
-    doubt = scales * fit.noise[:, None] * (4 * table[1, :, -1])
-    before = np.arange(-1, len(scales) - 1)
-    jumps = norms(derivatives[:, 0] - derivatives[before, 1]) > doubt + doubt[before]
-    speeds = norms(derivatives[:, 0, 0])
-    joint = jumps.any(axis=1) | (speeds < doubt[:, 0]) & ~fit.narrow[before] & ~fit.narrow
-    if not len(singular) and not joint.any() and not fit.narrow.any():
-        return NONE, NONE
-    corner = series.turns(coefficients, fit.noise)
+def _corners_and_joints(fit: Fit, rough: Flags, closed: bool, singular: Floats) -> tuple[Floats, Floats]:
+    """The breaks where the tangent jumps, and the others where the wire is not smooth."""
+    corner = series.turns(fit.coefficients, fit.noise)
     # The pieces that close in on a singular point are not joints; the point itself is.
     widths = np.diff(fit.breaks)
-    crowded = np.minimum(widths, widths[before]) < 1e-6 * widths.sum()
-    marked = np.isin(fit.breaks[:-1], singular)
-    marked[0] = True
-    joint = np.where(crowded, marked, joint) & ~corner
+    tiny = widths < 1e-6 * widths.sum()
+    crowded, marked = tiny | np.roll(tiny, 1), np.isin(fit.breaks[:-1], singular)
+    marked[0] = corner[0] or tiny[:2].all() or tiny[-2:].all()
+    joint = np.where(crowded, marked, rough) & ~corner & fit.coefficients[:, 1:].any(axis=(1, 2))
     corner &= marked | ~crowded
     if not closed:
         corner[0] = joint[0] = False
     return fit.breaks[:-1][corner], fit.breaks[:-1][joint]
 
 
-def _weld(sample: Sampler, fit: Fit, coefficients: Floats, closed: bool, allowed: float) -> None:
+def _weld(sample: Sampler, fit: Fit, gaps: Floats, closed: bool, rounding: float) -> None:
     """Make the pieces meet exactly, in place. Refuse a jump, or a closed wire that does not close."""
-    first, last = series.ends(coefficients)
-    before = np.arange(-1, len(first) - 1)
-    gaps = first - last[before]
-    if not closed:
-        gaps[0] = 0
-    # Beside a root such as t^0.2, the function moves visibly within an ulp. That is not a jump.
-    steep = norms(last - first) * fit.narrow
-    slack = END_SLACK * fit.noise + 8 * steep
-    wide = norms(gaps) > allowed + slack + slack[before]
+    shares = np.full(len(gaps), 0.5)
+    if np.abs(gaps).max() > 32 * rounding or np.count_nonzero(fit.narrow):
+        first, last = series.ends(fit.coefficients)
+        # Beside a root such as t^0.2, the function moves visibly within an ulp. That is not a jump.
+        steep = 8 * norms(last - first) * fit.narrow
+        slack = END_SLACK * fit.noise + steep
+        _check_gaps(fit, first, gaps, MAX_GAP * fit.size + slack + np.roll(slack, 1))
+        shares += 0.5 * fit.narrow - 0.5 * np.roll(fit.narrow, 1)
+        if closed and not steep[0] + steep[-1]:  # spread over the whole wire, the gap leaves no kink
+            spread = (fit.breaks[:, None] - fit.breaks[0]) * (gaps[0] / (fit.breaks[-1] - fit.breaks[0]))
+            series.move_ends(fit.coefficients, spread[:-1], spread[1:])
+            gaps[0] = 0
+        elif not closed:
+            moves = sample.unchecked(fit.breaks[[0, -1]]) - fit.origin - [first[0], last[-1]]
+            moves[~(norms(moves) < steep[[0, -1]])] = 0
+            series.move_ends(fit.coefficients[:1], moves[0], 0)
+            series.move_ends(fit.coefficients[-1:], 0, moves[1])
+    chebyshev.close_gaps(fit.coefficients, gaps, shares)
+
+
+def _check_gaps(fit: Fit, first: Floats, gaps: Floats, allowed: Floats) -> None:
+    wide = norms(gaps) > allowed
     if wide[1:].any():
         i = 1 + wide[1:].argmax()
         raise InputError(
             f"the wire's function jumps by {norms(gaps[i]):.3g} at t = {fit.breaks[i]:.9g}, "
-            f"from {place(fit.origin + last[i - 1])} to {place(fit.origin + first[i])}"
+            f"from {place(fit.origin + first[i] - gaps[i])} to {place(fit.origin + first[i])}"
         )
     if wide[0]:
         raise InputError(
             f"the wire does not close: its ends are {norms(gaps[0]):.3g} apart. "
             "Check the interval, or pass closed=False for an open wire"
         )
-    if closed and not steep[0] + steep[-1]:  # spread over the whole wire, the gap leaves no kink
-        share = (fit.breaks[:, None] - fit.breaks[0]) * (gaps[0] / (fit.breaks[-1] - fit.breaks[0]))
-        series.move_ends(coefficients, share[:-1], share[1:])
-        gaps[0] = 0
-    own = (0.5 + 0.5 * fit.narrow - 0.5 * fit.narrow[before])[:, None]
-    at_first, at_last = -own * gaps, np.empty_like(gaps)
-    at_last[before] = gaps + at_first
-    if not closed and fit.narrow.any():
-        exact = sample.unchecked(fit.breaks[[0, -1]]) - fit.origin
-        for i, moves, now in ((0, at_first, first), (-1, at_last, last)):
-            if norms(exact[i] - now[i]) < 8 * steep[i]:
-                moves[i] = exact[i] - now[i]
-    series.move_ends(coefficients, at_first, at_last)
+
+
+def _check_bounded(fit: Fit, bulk: float) -> None:
+    """Refuse a pole or a logarithm. `bulk` is the size of most of the wire."""
+    if fit.size > 1e9 * bulk > 0 or (norms(fit.coefficients[fit.narrow, 1]) > 0.03 * fit.size).any():
+        t = fit.t.ravel()[norms(fit.points - fit.origin).argmax()]
+        raise InputError(f"the wire's function runs off to infinity near t = {t:.9g}")
 
 
 def _check_traced_once(curve: Curve, tolerance: float) -> None:
     points = curve.points(curve.start + curve.period * _REPEATS).reshape(len(_REPEATS), -1)
-    repeats = np.abs(points[1:] - points[0]).max(axis=1) < tolerance
-    if repeats.any():
-        period = curve.period / (2, 3, 5, 7)[repeats.argmax()]
+    changes = np.abs(points[1:] - points[0]).max(axis=1).tolist()
+    if min(changes) < tolerance:
+        period = curve.period / (2, 3, 5, 7)[changes.index(min(changes))]
         raise InputError(
             f"the wire is traced more than once: it repeats after {period:.9g}. Shorten the interval"
         )

@@ -7,6 +7,7 @@ import numpy as np
 from .._arrays import Floats
 from .._checks import EPS, place
 from .._errors import InputError
+from .._kernels.chebyshev import chopped
 from .._kernels.curve import Curve
 from . import series
 from .series import NONE, Shape, norms
@@ -54,7 +55,7 @@ def round_corners(shape: Shape, radius: float, table: tuple[Floats, Floats]) -> 
     breaks = np.concatenate([[start], distinct(np.append(outside_arcs(shape.breaks), tips)), [end]])
     terms = max(ARC_TERMS, shape.coefficients.shape[1])
     coefficients = series.resample(rounded, breaks[:-1], breaks[1:], terms)
-    coefficients = series.chopped(coefficients, 8 * EPS * np.abs(coefficients).max())
+    coefficients = chopped(coefficients, np.full(len(coefficients), 8 * EPS * np.abs(coefficients).max()))
     marks = np.concatenate([outside_arcs(np.append(shape.joints, shape.corners)), tips])
     joints = breaks[np.unique(np.searchsorted((breaks[1:] + breaks[:-1]) / 2, marks) % (len(breaks) - 1))]
     joints = joints if shape.closed else joints[joints > start]

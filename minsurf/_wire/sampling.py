@@ -38,7 +38,7 @@ class Sampler:
         if not np.isfinite(points).all():
             bad = t.ravel()[~np.isfinite(points).all(axis=1)][0]
             raise InputError(f"the wire's function gives NaN or infinity at t = {bad:.9g}")
-        return points.reshape(*t.shape, -1)
+        return np.ascontiguousarray(points).reshape(*t.shape, -1)
 
     def unchecked(self, t: Floats) -> Floats:
         with np.errstate(all="ignore"):

@@ -69,15 +69,6 @@ def resample(function: Callable[[Floats], Floats], lower: Floats, upper: Floats,
     return matrix @ function(t.ravel()).reshape(len(t), count, -1)
 
 
-def chopped(coefficients: Floats, noise: Floats | float) -> Floats:
-    """The series without the trailing terms that are below each piece's noise."""
-    large = np.abs(coefficients).max(axis=2) > np.reshape(noise, (-1, 1))
-    large[:, 1] = True
-    needed = np.logical_or.accumulate(large[:, ::-1], axis=1)[:, ::-1]
-    count = needed.any(axis=0).sum()
-    return coefficients[:, :count] * needed[:, :count, None]
-
-
 def reversed_pieces(breaks: Floats, coefficients: Floats) -> tuple[Floats, Floats]:
     """The same pieces run backwards over the same interval."""
     mirrored = breaks[0] + breaks[-1] - breaks[::-1]

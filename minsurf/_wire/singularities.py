@@ -46,13 +46,8 @@ def zoom(
     return (lower + upper) / 2, np.maximum(upper - lower, ulp), singular
 
 
-def cusps(curve: Curve, t: Floats, points: Floats, size: float) -> Floats:
-    """Parameters where a smooth function stops and turns back, given its points at rising `t`."""
-    steps = points[1:] - points[:-1]
-    back = np.flatnonzero(np.einsum("ij,ij->i", steps[1:], steps[:-1]) < 0)
-    if not len(back):
-        return np.empty(0)
-    lower, upper = t[back], t[back + 2]
+def cusps(curve: Curve, lower: Floats, upper: Floats, size: float) -> Floats:
+    """Parameters where a smooth function stops and turns back, sought in rising intervals."""
     for _ in range(52):  # bisect for the least speed
         middle = (lower + upper) / 2
         slowing = np.einsum("ij,ij->i", curve.points(middle, 1), curve.points(middle, 2)) < 0
