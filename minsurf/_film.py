@@ -2,19 +2,46 @@
 
 from __future__ import annotations
 
+import os
+import pickle
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ._arrays import Floats, Indices
+from ._checkpoint import write_checkpoint
+from ._errors import InputError
+from ._plot import PICTURE_SUFFIXES, Scene, draw, write_picture
+from ._support import Support
 from ._wire import Wire
+from ._writers import MESH_SUFFIXES, write_mesh
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+SUFFIXES = (*MESH_SUFFIXES, *PICTURE_SUFFIXES, ".npz")
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Film:
-    """A film and what is known about it. Immutable and picklable."""
+    """A film and what is known about it. Immutable and picklable.
+
+    Attributes:
+        vertices: (n, d) points on the film.
+        faces: (m, 3) vertex indices of its triangles, consistently oriented.
+        boundaries: a loop of vertex indices for each edge of the film.
+        area: the film's area.
+        error: the estimated relative error of `area`.
+        converged: whether the run met its goal.
+        status: one word for how the run ended, and `message` a sentence.
+        forces: (n, d), the film's pull on each boundary vertex at unit tension; zero inside.
+        gradient: the derivative of `area` with respect to the points that the wire was made from, in
+            their shape and order; None for other wires, and a list of these for several wires.
+        contact_line: (k, d) points along the support, from the wire's end to its start; or None.
+    """
 
     vertices: Floats
     faces: Indices
@@ -24,11 +51,74 @@ class Film:
     converged: bool
     status: str
     message: str
-    forces: Floats  # shaped like `vertices`; zero inside
-    gradient: Floats | list[Floats | None] | None  # None for a wire that was not made from points
-    contact_line: Floats | None = None  # (k, d) points in order, from the wire's end to its start
+    forces: Floats
+    gradient: Floats | list[Floats | None] | None
+    contact_line: Floats | None = None
     _wires: tuple[Wire, ...] = ()
+    _support: Support | None = None  # only for pictures; it is dropped where it cannot be stored
     _state: Mapping[str, np.ndarray[Any, Any]] = field(default_factory=dict)  # what a warm start needs
+
+    def __post_init__(self) -> None:
+        self.__setstate__(vars(self))
+
+    def __getstate__(self) -> dict[str, Any]:
+        state = {item.name: getattr(self, item.name) for item in fields(self)}
+        try:
+            pickle.dumps(self._support)
+        except (pickle.PicklingError, AttributeError, TypeError):  # an Implicit made from a lambda
+            state["_support"] = None
+        return state
+
+    def __setstate__(self, state: Mapping[str, Any]) -> None:
+        vars(self).update({name: _frozen(value) for name, value in state.items()})
+
+    def __repr__(self) -> str:
+        return (
+            f"<{type(self).__name__}: area {self.area:.10g}, error {self.error:.1e}, {self.status}, "
+            f"{len(self.vertices):,} vertices, {len(self.faces):,} faces>"
+        )
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the film in the format that the suffix names.
+
+        Meshes: .obj, .stl, .ply, .vtu. Pictures: .png, .svg, .pdf, and .html to rotate. A checkpoint for
+        `minsurf.load`: .npz.
+        """
+        suffix = Path(path).suffix.lower()
+        if suffix in MESH_SUFFIXES:
+            write_mesh(path, self.vertices, self.faces, self._vertex_fields())
+        elif suffix in PICTURE_SUFFIXES:
+            write_picture(path, self._scene())
+        elif suffix == ".npz":
+            stored = {item.name: getattr(self, item.name) for item in fields(self) if item.name != "_support"}
+            write_checkpoint(path, type(self).__name__, stored)
+        else:
+            raise InputError(f"{path}: the name must end in one of {', '.join(SUFFIXES)}")
+
+    def plot(
+        self, ax: Any = None, *, mesh: bool | None = None, view: tuple[float, float] | None = None
+    ) -> Figure:
+        """Draw the film and its wire in true proportions, and return the Matplotlib figure.
+
+        `ax` is an axes to draw into: a 3D one, unless the film lies in the x, y plane. `mesh` shows or
+        hides the triangles' edges. `view` is the elevation and azimuth in degrees.
+        """
+        return draw(self._scene(), ax, mesh=mesh, view=view)
+
+    def _vertex_fields(self) -> dict[str, Floats]:
+        """What mesh files keep for each vertex, where their format allows."""
+        return {"force": self.forces}
+
+    def _scene(self) -> Scene:
+        return Scene(
+            self.vertices,
+            self.faces,
+            self.boundaries,
+            self.contact_line,
+            support=None if self._support is None else self._support._distance,
+            outline=None if self._support is None else self._support._outline,
+            title=f"area {self.area:.6g}" + ("" if self.converged else f" ({self.status})"),
+        )
 
 
 @dataclass(frozen=True)
@@ -39,3 +129,16 @@ class Progress:
     area: float
     error: float  # estimated relative error; inf until there is an estimate
     nodes: int
+
+
+def _frozen(value: Any) -> Any:
+    """The value with its arrays read-only, and with Python's numbers for NumPy's."""
+    if isinstance(value, np.ndarray):
+        view = value.view()
+        view.setflags(write=False)
+        return view
+    if type(value) in (list, tuple):
+        return type(value)(map(_frozen, value))
+    if type(value) is dict:
+        return {key: _frozen(np.asarray(item)) for key, item in value.items()}
+    return value.item() if isinstance(value, np.generic) else value
