@@ -2,6 +2,7 @@
 
 from ._errors import ConvergenceWarning, InputError
 from ._film import Film, Progress
+from ._readers import read_wires
 from ._support import Cylinder, Implicit, Plane, Sphere
 from ._wire import Wire
 
@@ -15,4 +16,5 @@ __all__ = [
     "Progress",
     "Sphere",
     "Wire",
+    "read_wires",
 ]

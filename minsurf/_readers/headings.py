@@ -1,0 +1,88 @@
+"""What a column's name says: its axis, its unit, or that it counts points or wires."""
+
+import re
+import unicodedata
+
+METRES = {
+    **{"km": 1e3, "m": 1.0, "dm": 0.1, "cm": 0.01, "mm": 1e-3, "um": 1e-6, "nm": 1e-9, "pm": 1e-12},
+    **{"micron": 1e-6, "microns": 1e-6, "angstrom": 1e-10, "angstroms": 1e-10, "meter": 1.0, "meters": 1.0},
+    **{
+        "metre": 1.0,
+        "metres": 1.0,
+        "in": 0.0254,
+        "inch": 0.0254,
+        "inches": 0.0254,
+        "ft": 0.3048,
+        "feet": 0.3048,
+    },
+}
+UNITS = {*METRES, "px", "pixel", "pixels", "voxel", "voxels"}
+OTHER_UNITS = {"s", "ms", "sec", "deg", "rad", "unit", "units"}
+FILLERS = {
+    *("pos", "position", "coord", "coords", "coordinate", "coordinates", "koordinate", "location", "loc"),
+    *("point", "points", "pt", "vertex", "axis", "value", "centroid", "center", "centre", "of"),
+}
+SYNONYMS = {
+    **dict.fromkeys(["easting", "east"], 0),
+    **dict.fromkeys(["northing", "north"], 1),
+    **dict.fromkeys(["elevation", "elev", "height", "altitude", "alt", "depth", "hohe"], 2),
+}
+COUNTERS = {
+    *("index", "idx", "id", "i", "n", "no", "nr", "num", "number", "order"),
+    *("row", "node", "point", "pt", "vertex", "unnamed", "0"),
+}
+GROUPS = {
+    *("wire", "loop", "ring", "curve", "contour", "path", "polygon", "shape", "object", "group", "roi"),
+    *("track", "slice", "frame", "time", "t", "step", "timestep", "id"),
+}
+PLAIN, SYNONYM, QUALIFIED = range(3)  # how surely a name means an axis: "x (mm)", "easting", "nucleus_x"
+
+_JOINED = re.compile(rf"\b([xyz])({'|'.join(UNITS | FILLERS)})\b|\b(pos|coord)([xyz])\b")
+_LOOKALIKES = str.maketrans("\u03bc\u0445\u0443", "uxy")  # micro, and the Cyrillic x and y
+
+
+def words_of(name: str) -> list[str]:
+    """A name's words in plain lower case: "PosX [µm]" gives pos, x, um."""
+    name = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.sub("[\u00c5\u212b](?!\\w)", "angstrom", name))
+    name = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
+    name = re.sub(r"[\W_]+", " ", name.lower().translate(_LOOKALIKES))
+    return _JOINED.sub(lambda match: " ".join(filter(None, match.groups())), name).split()
+
+
+def axis_of(name: str) -> tuple[int, int] | None:
+    """How surely a name means an axis, and which."""
+    outside = words_of(re.sub(r"[(\[].*", "", name)) or words_of(name)
+    words = [word for word in outside if word not in UNITS and word not in FILLERS]
+    if len(words) == 1 and words[0] in SYNONYMS:
+        return SYNONYM, SYNONYMS[words[0]]
+    axes = ["xyz".index(word) for word in words if word in ("x", "y", "z")]
+    return (PLAIN if len(words) == 1 else QUALIFIED, axes[0]) if len(axes) == 1 else None
+
+
+def names_axes(names: list[str]) -> bool:
+    """Whether x and y are among the names."""
+    return {0, 1} <= {found[1] for name in names[:200] if len(name) < 60 and (found := axis_of(name))}
+
+
+def unit_of(name: str) -> str | None:
+    return next((word for word in reversed(words_of(name)) if word in UNITS), None)
+
+
+def is_unit(cell: str) -> bool:
+    """Whether a cell could belong to a row of units under the header."""
+    return (
+        not cell
+        or cell == "-"
+        or cell[0] + cell[-1] in ("[]", "()")
+        or " ".join(words_of(cell)) in UNITS | OTHER_UNITS
+    )
+
+
+def is_counter(name: str) -> bool:
+    words = set(words_of(name)) - OTHER_UNITS
+    return name == "#" or (bool(words - {"0"}) and words <= COUNTERS | GROUPS)
+
+
+def is_group(name: str) -> bool:
+    words = set(words_of(name)) - OTHER_UNITS
+    return bool(words & GROUPS) and words <= GROUPS | COUNTERS | {"name", "label"}

@@ -1,0 +1,29 @@
+"""What every reader takes and gives."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from .._errors import InputError
+from .._wire import Wire
+
+
+@dataclass(frozen=True)
+class Options:
+    """The arguments of `read_wires`."""
+
+    closed: bool = True
+    smooth: bool = False
+    columns: str | Sequence[str | int] | None = None
+    group: str | int | None = None
+    layer: str | None = None
+    gap: float | None = None
+    residues: str | None = None
+
+
+class Found(NamedTuple):
+    """One of a file's wires."""
+
+    wire: Wire | InputError  # an error here leaves the file's other wires usable
+    name: str = ""  # what the file calls it
+    alone: bool = False  # whether it makes no sense in one film with the others
