@@ -1,5 +1,7 @@
 """The soap film on a wire: minimal surfaces with an error estimate."""
 
+from ._area import solve
+from ._conformal import ConformalFilm, solve_conformal
 from ._errors import ConvergenceWarning, InputError
 from ._film import Film, Progress
 from ._readers import read_wires
@@ -7,6 +9,7 @@ from ._support import Cylinder, Implicit, Plane, Sphere
 from ._wire import Wire
 
 __all__ = [
+    "ConformalFilm",
     "ConvergenceWarning",
     "Cylinder",
     "Film",
@@ -17,4 +20,6 @@ __all__ = [
     "Sphere",
     "Wire",
     "read_wires",
+    "solve",
+    "solve_conformal",
 ]

@@ -1,0 +1,57 @@
+"""The paper's Algorithm 1, with either solver: relax, check the boundary, refine, and go on."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from .._film import Progress
+from .defects import beyond_limits, defective, refine_boundary
+from .mapping import LARGE, DiskMap
+from .newton import Newton
+from .problem import Options
+from .quality import Quality
+from .relaxation import Relaxation
+
+SOLVERS = {"newton": Newton, "relaxation": Relaxation}
+
+
+@dataclass
+class Log:
+    """One call's record, over all of its meshes."""
+
+    iterations: int = 0
+    rows: list[tuple[int, float, float, int]] = field(default_factory=list)
+
+
+def iterate(mapping: DiskMap, options: Options, log: Log) -> str:
+    """Bring the map to rest with no defective boundary triangle. Returns the status."""
+    solver, move = None, np.inf
+    while True:
+        if solver is None or solver.wants_check(move):
+            flags = defective(mapping, options)
+            if flags.any():
+                if status := beyond_limits(mapping, flags):
+                    return status
+                solver, move = None, np.inf
+                refine_boundary(mapping, flags, options)
+        if not move > options.step_tol:
+            return "stalled" if np.isnan(move) else "converged"
+        if log.iterations >= options.max_iterations:
+            return "max_iterations"
+        solver = solver or SOLVERS[options.solver](mapping, options)
+        count, move = solver.advance(options.max_iterations - log.iterations)
+        scale, nodes = mapping.track.scale, len(mapping.disk.uv)
+        log.iterations += count
+        log.rows.append((log.iterations, solver.energy() * scale**2, move * scale, nodes))
+        if options.callback is not None and options.callback(_progress(mapping, log)):
+            return "stopped"
+
+
+def _progress(mapping: DiskMap, log: Log) -> Progress:
+    iteration, energy, _, nodes = log.rows[-1]
+    if nodes > LARGE:  # the interior would cost more than the step
+        return Progress(iteration, energy, np.inf, nodes)
+    quality = Quality(mapping)
+    return Progress(iteration, quality.area * mapping.track.scale**2, quality.error + quality.distortion, nodes)

@@ -1,0 +1,115 @@
+"""The unknown of both solvers: a piecewise linear map of the disk, with its boundary on the wire."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._arrays import Flags, Floats, Indices
+from .disk import Disk
+from .problem import Problem
+from .track import norms
+
+if TYPE_CHECKING:
+    from .._kernels.dissection import Dissection
+
+# On meshes above LARGE nodes, parts of up to FORGET nodes are factorised twice, which halves the memory.
+LARGE, FORGET = 300_000, 200
+
+
+class DiskMap:
+    """The first `len(places)` boundary nodes are on the wire, from a fixed one on. Any others are free.
+
+    `rim` holds the images of the boundary nodes. `points` holds those of all nodes, and is made
+    harmonic on demand after `move`. `spacing` is the mean length of a boundary edge at the start.
+    """
+
+    def __init__(self, problem: Problem, disk: Disk, places: Floats, fixed: Flags, contact: Floats) -> None:
+        self.problem, self.track, self.disk = problem, problem.track, disk
+        self.fixed = fixed
+        self.centre: tuple[int, Floats] | None = None  # an inner node that is fixed, and its image
+        self._factor: Dissection | None = None
+        self._points: Floats | None = None
+        self.move(places, contact)
+        self.spacing = float(self.lengths().sum()) / np.count_nonzero(disk.boundary < disk.first_inserted)
+
+    def move(self, places: Floats, contact: Floats, points: Floats | None = None) -> None:
+        """Put the nodes of the wire at `places`, and the free ones on the support near `contact`."""
+        if self.problem.surface is not None and len(contact):
+            contact = self.problem.surface._project(contact)
+        self.places, self.rim, self._points = places, np.vstack([self.track.points(places), contact]), points
+        if points is not None:
+            points[self.disk.boundary] = self.rim
+
+    @property
+    def contact(self) -> Floats:
+        """The images of the free nodes."""
+        return self.rim[len(self.places) :]
+
+    @property
+    def points(self) -> Floats:
+        if self._points is None:
+            self._points = self.factor.extend(self.held())
+        return self._points
+
+    @property
+    def factor(self) -> Dissection:
+        """The matrix with every node eliminated but the boundary and the centre."""
+        from .._kernels.dissection import Dissection  # loads SciPy's LAPACK
+
+        if self._factor is None:
+            kept = self.disk.boundary
+            if self.centre is not None:
+                kept = np.append(kept, np.int32(self.centre[0]))
+            forget = FORGET if len(self.disk.uv) > LARGE else 0
+            self._factor = Dissection(self.disk.matrix, self.disk.uv, kept, forget)
+        return self._factor
+
+    def release_factor(self) -> None:
+        self._factor = None
+
+    def held(self) -> Floats:
+        """The images of the nodes that `factor` keeps."""
+        return self.rim if self.centre is None else np.vstack([self.rim, self.centre[1]])
+
+    def gaps(self) -> Floats:
+        """The length of wire that each of its edges skips."""
+        if self.track.closed:
+            return np.diff(self.places, append=self.places[0] + self.track.length)
+        return np.diff(self.places)
+
+    def lengths(self) -> Floats:
+        """The length of every boundary edge: its gap on the wire, and its chord on the support."""
+        gaps = self.gaps()
+        return np.append(gaps, norms(np.roll(self.rim, -1, axis=0) - self.rim)[len(gaps) :])
+
+    def status(self) -> Indices:
+        """The paper's code: 0 inside, else the boundary index from 1, negated if fixed, raised if free."""
+        count = len(self.rim)
+        codes = np.arange(1, count + 1, dtype=np.int32)
+        codes[np.flatnonzero(self.fixed)] *= -1
+        codes[len(self.places) :] += count
+        status = np.zeros(len(self.disk.uv), np.int32)
+        status[self.disk.boundary] = codes
+        if self.centre is not None:
+            status[self.centre[0]] = -count - 1
+        return status
+
+    def refine(self, edges: Indices, regular: bool = True) -> None:
+        """Refine the disk as `Disk.refine` does. New nodes map to the middle of their edge's image."""
+        count, on_wire = len(self.disk.uv), len(self.places)
+        self._factor = None
+        self.disk.refine(edges, regular)
+        total = len(self.disk.boundary)
+        old = np.append(np.flatnonzero(self.disk.boundary < count), total)
+        if self.track.closed:
+            ends = np.append(self.places, self.places[0] + self.track.length)
+            places = np.interp(np.arange(total), old, ends)
+        else:
+            places = np.interp(np.arange(old[on_wire - 1] + 1), old[:on_wire], self.places)
+        free, loop = np.arange(len(places), total), np.vstack([self.rim, self.rim[0]])
+        contact = np.column_stack([np.interp(free, old, values) for values in loop.T])
+        fixed, self.fixed = self.fixed, np.zeros(len(places), bool)
+        self.fixed[old[:on_wire]] = fixed
+        self.move(places, contact, None if self._points is None else self.disk.interpolated(self._points))

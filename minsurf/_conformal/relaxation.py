@@ -1,0 +1,55 @@
+"""The paper's solver: Gauss-Seidel inside, Newton along the wire, and projection on the support."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._kernels.distortion import measure
+from .._kernels.sweep import sweep
+from .defects import widest_gap
+from .mapping import DiskMap
+from .problem import Options
+from .track import norms
+
+NODES_A_CALL = 5_000_000  # about 0.1 s in the kernel, where Ctrl-C waits
+
+
+class Relaxation:
+    """Sweeps over one mesh. It starts from the harmonic interior: a flat one diverges."""
+
+    def __init__(self, mapping: DiskMap, options: Options) -> None:
+        self.mapping, self.options = mapping, options
+        self.status = mapping.status()
+        self.free = mapping.disk.boundary[len(mapping.places) :]
+
+    def advance(self, most: int) -> tuple[int, float]:
+        """Sweep until the next check is due. Returns the number of sweeps and the last longest move."""
+        mapping, tolerance = self.mapping, self.options.step_tol
+        points, places, widest = mapping.points, mapping.places, widest_gap(mapping, self.options)
+        at_once = 1 if len(self.free) else max(NODES_A_CALL // len(points), 1)
+        arrays = mapping.disk.matrix, self.status, mapping.track.rail, points, places, len(mapping.rim)
+        done, move, count = 0, np.inf, min(most, self.options.check_every)
+        while done < count and move > tolerance:
+            made, move = sweep(*arrays, widest, tolerance, min(at_once, count - done))
+            done, move = done + made, max(move, self._slide_free_nodes())
+        mapping.move(places, points[self.free], points)
+        return done, move
+
+    def wants_check(self, move: float) -> bool:
+        return True
+
+    def energy(self) -> float:
+        disk = self.mapping.disk
+        return float(measure(disk.mesh, disk.uv, self.mapping.points)[1].sum())
+
+    def _slide_free_nodes(self) -> float:
+        """Relax the free nodes along the support. It may be a Python function, so this is no kernel."""
+        surface, matrix, points = self.mapping.problem.surface, self.mapping.disk.matrix, self.mapping.points
+        if surface is None or not len(self.free):
+            return 0.0
+        old = points[self.free]
+        steps = matrix.multiply(points, self.free) / matrix.diagonal(self.free)[:, None]
+        normals = surface._normals(old)
+        steps -= normals * np.einsum("ij,ij->i", steps, normals)[:, None]
+        points[self.free] = new = surface._project(old - steps)
+        return float(norms(new - old).max())

@@ -1,0 +1,68 @@
+"""Turns a map into a film, in the user's coordinates."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._forces import balanced
+from .defects import MOST_BOUNDARY_NODES, SHORTEST_ARC
+from .film import HISTORY, ConformalFilm
+from .iteration import Log
+from .mapping import DiskMap
+from .normalisation import Normalisation, turned_disk
+from .quality import OTHER_SOLVER, Quality
+from .warm import state_of
+
+MESSAGES = {
+    "converged": "the map came to rest after {iterations:,} iterations",
+    "stopped": "the callback stopped the run after {iterations:,} iterations",
+    "max_iterations": "the map was still moving after {iterations:,} iterations",
+    "stalled": "no step lowered the energy after {iterations:,} iterations, though the map is not at rest",
+    "max_nodes": f"refinement would pass {MOST_BOUNDARY_NODES:,} boundary nodes",
+    "too_thin": "the wire is too long and thin for the disk: a stretch of it would have to come from an arc"
+    f" shorter than {SHORTEST_ARC:g}; {OTHER_SOLVER}",
+}
+
+
+def film_of(mapping: DiskMap, wanted: Normalisation, status: str, log: Log, fresh: int | None) -> ConformalFilm:
+    problem, track, disk, points = mapping.problem, mapping.track, mapping.disk, mapping.points
+    mapping.release_factor()
+    quality, message = Quality(mapping), MESSAGES[status].format(iterations=log.iterations)
+    if status in ("converged", "stalled"):
+        status, message = quality.fault() or (status, message)
+    elif status == "max_iterations" and (fault := quality.fault()) and fault[0] == "collapsed":
+        status, message = fault
+    on_wire, shift = len(mapping.places), int((disk.boundary == disk.first).argmax())
+    t = track.parameters(mapping.places)
+    forces = np.zeros(points.shape)
+    pulls = balanced(mapping.rim, -disk.matrix.multiply(points, disk.boundary)) * track.scale
+    forces[disk.boundary] = pulls
+    parameters = np.roll(np.append(t, np.full(len(mapping.contact), np.nan)), -shift)
+    if track.closed:
+        period = problem.wire._local.period
+        parameters[len(t) - shift :] += period
+        parameters -= period * np.floor((parameters[0] - track.knots[0]) / period)
+    vertices = points * track.scale + track.origin
+    faces = disk.mesh.elements if len(disk.uv) > disk.first_inserted else disk.base
+    return ConformalFilm(
+        vertices=vertices,
+        faces=faces,
+        boundaries=[np.roll(disk.boundary, -shift)],
+        area=quality.area * track.scale**2,
+        error=quality.error,
+        converged=status == "converged",
+        status=status,
+        message=message,
+        forces=forces,
+        gradient=problem.wire._pull_back(t, -pulls[:on_wire]),
+        contact_line=None if track.closed else vertices[np.roll(disk.boundary, -1)[on_wire - 2 :]],
+        uv=turned_disk(problem, wanted, disk, faces, points),
+        energy=quality.energy * track.scale**2,
+        iterations=log.iterations,
+        insertions=int(np.count_nonzero(disk.boundary >= disk.first_inserted)),
+        parameters=parameters,
+        history=np.array(log.rows, HISTORY),
+        _wires=(problem.wire,),
+        _support=problem.support,
+        _state=state_of(mapping, wanted, fresh),
+    )

@@ -1,0 +1,186 @@
+"""`solve_conformal`: from the user's arguments to a start, and from the start to a film."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._arrays import Floats
+from .._errors import ConvergenceWarning, InputError
+from .._film import Progress
+from .._support import Support
+from .disk import Disk
+from .film import ConformalFilm
+from .guess import Guess
+from .harmonic import guess_from_coarse_film, guess_from_start
+from .iteration import Log, iterate
+from .mapping import DiskMap
+from .meshes import MAX_NODES, MAX_RINGS, ring_mesh, user_mesh
+from .normalisation import Normalisation, checked_centre, checked_normalisation
+from .problem import MOST_ITERATIONS, Options, Problem, whole_number
+from .quality import Quality
+from .repair import SHARE, polish, refine_marked
+from .result import film_of
+from .start import even_start, guided_start
+from .warm import base_mesh, repin, resumed, worn_out
+
+RINGS = 8  # the paper's first mesh
+# Above NESTED boundary nodes, Newton's method starts from the map on a mesh COARSER times as coarse.
+NESTED, COARSER = 400, 4
+
+
+def solve_conformal(
+    wire: Any,
+    *,
+    support: Support | None = None,
+    rings: int = RINGS,
+    mesh: tuple[ArrayLike, ArrayLike] | None = None,
+    fixed: Mapping[int, float] | None = None,
+    center: ArrayLike | None = None,
+    direction: ArrayLike | None = None,
+    refinement: str | None = "regular",
+    criterion: str | Callable[[Floats, Floats], Any] = "distance",
+    check_every: int = 50,
+    solver: str = "newton",
+    step_tol: float = 1e-8,
+    max_iterations: int | None = None,
+    start: Any = None,
+    callback: Callable[[Progress], Any] | None = None,
+) -> ConformalFilm:
+    """Map the unit disk conformally onto the minimal surface on a wire, by Grodet and Tsuchiya's method.
+
+    Args:
+        wire: a Wire, an (n, d) array, a function or a path.
+        support: a surface that the wire ends on or dips into, on which the film's edge slides.
+        rings: the starting mesh has this many rings, with 6 * rings boundary nodes.
+        mesh: a mesh (uv, triangles) of the unit disk to start from instead.
+        fixed: three boundary indices of the starting mesh, each with its wire parameter. With a support,
+            two are the wire's ends. Without `fixed`, the start and the points come from a coarse film.
+        center: for a planar wire, the image of (0, 0). Then `fixed` has one entry, or there is a
+        direction: that of the derivative at (0, 0), as a vector or an angle; the first axis by default.
+        refinement: "regular", "bisection" or None.
+        criterion: "distance", "angle", or a function of the boundary nodes' images (k, d) and the lengths
+            (k,) of the edges that follow them, which returns True for each edge to refine.
+        check_every: the number of sweeps between two checks of the boundary.
+        solver: "newton" or "relaxation", the paper's Algorithm 1.
+        step_tol: the map is at rest once no node moves further than this, relative to the wire's size.
+        max_iterations: the most Newton steps (2,000) or sweeps (2 million).
+        start: an earlier film, or (vertices, faces). A ConformalFilm also lends its mesh and its fixed
+            points, unless others are given.
+        callback: called with a Progress after each Newton step or check; a true result stops the run.
+
+    Raises InputError for bad input. Warns with ConvergenceWarning if the film is not `converged`.
+    """
+    limit: Any = max_iterations
+    options = Options(refinement, criterion, check_every, solver, step_tol, limit, callback)
+    rings = whole_number(rings, "rings", MAX_RINGS)
+    problem, log = Problem(wire, support), Log()
+    warm = isinstance(start, ConformalFilm)
+    if mesh is not None:
+        base = user_mesh(mesh)
+    else:
+        base = base_mesh(start) if warm and rings == RINGS else ring_mesh(rings)
+    disk = Disk(*base)
+    wanted = checked_normalisation(problem, len(disk.boundary), fixed, center, direction)
+    if warm:
+        return _warned(_follow(problem, start, disk, wanted, options, log))
+    if start is None:
+        mapping = _cold_start(problem, disk, wanted, options)
+    else:
+        mapping = guided_start(problem, disk, guess_from_start(problem, start, wanted.centre), wanted, options)
+    status = polish(mapping, options, log, for_accuracy=not wanted.is_papers)
+    return _warned(film_of(mapping, wanted, status, log, None))
+
+
+def _cold_start(problem: Problem, disk: Disk, wanted: Normalisation, options: Options) -> DiskMap:
+    nested = len(disk.boundary) > NESTED and not (wanted.is_papers and options.solver == "relaxation")
+    guess = _coarser_map(problem, disk, wanted, options) if nested else None
+    if guess is None and wanted.is_papers:
+        return even_start(problem, disk, wanted, options)
+    return guided_start(problem, disk, guess or guess_from_coarse_film(problem, wanted.centre), wanted, options)
+
+
+def _coarser_map(problem: Problem, fine: Disk, wanted: Normalisation, options: Options) -> Guess | None:
+    """The solution on a coarser ring mesh, unless that merges fixed points or fails."""
+    rings = min(len(fine.boundary) // 6, int(np.sqrt(len(fine.uv) / 3))) // COARSER + 1
+    if wanted.indices is not None:
+        indices = np.rint(fine.angles()[wanted.indices] * (3 * rings / np.pi)).astype(int) % (6 * rings)
+        if len(set(indices)) < len(indices):
+            return None
+        wanted = replace(wanted, indices=indices)
+    quiet = Options(options.refinement, "distance", 1, "newton", 1e-6, MOST_ITERATIONS["newton"], None)
+    mapping = _cold_start(problem, Disk(*ring_mesh(rings)), wanted, quiet)
+    return Guess.of(mapping) if iterate(mapping, quiet, Log()) == "converged" else None
+
+
+def _follow(
+    problem: Problem, film: ConformalFilm, disk: Disk, wanted: Normalisation, options: Options, log: Log
+) -> ConformalFilm:
+    """Go on from a film: on its own mesh while that serves, and else on `disk`."""
+    mapping, kept = resumed(problem, film)
+    if wanted.indices is None and wanted.centre is None:
+        wanted = kept
+        if wanted.centre is not None:
+            checked_centre(problem, film._state["center"])
+    old = mapping.disk
+    same = old.first_inserted == len(disk.uv) and old.first == disk.first and np.array_equal(old.base, disk.base)
+    if same and wanted.fixes_the_nodes_of(kept) and not worn_out(film, mapping):
+        repin(mapping, wanted)
+        status = polish(mapping, options, log, for_accuracy=not wanted.is_papers)
+        return film_of(mapping, wanted, status, log, int(film._state["fresh"]))
+    guess = Guess.of(mapping).centred() if wanted.centre is None else guess_from_coarse_film(problem, wanted.centre)
+    mapping = guided_start(problem, disk, guess, wanted, options)
+    status = polish(mapping, options, log, for_accuracy=not wanted.is_papers)
+    return film_of(mapping, wanted, status, log, None)
+
+
+def refine_film(
+    film: ConformalFilm,
+    where: ArrayLike | None,
+    *,
+    support: Support | None = None,
+    refinement: str | None = "regular",
+    criterion: str | Callable[[Floats, Floats], Any] = "distance",
+    check_every: int = 50,
+    solver: str = "newton",
+    step_tol: float = 1e-8,
+    max_iterations: Any = None,
+    callback: Callable[[Progress], Any] | None = None,
+) -> ConformalFilm:
+    """The work of `ConformalFilm.refine`."""
+    options, log = Options(refinement, criterion, check_every, solver, step_tol, max_iterations, callback), Log()
+    if film.contact_line is not None and support is None and film._support is None:
+        raise InputError("this film was stored without its support: pass it as support=")
+    mapping, wanted = resumed(Problem(film._wires[0], support or film._support), film)
+    if where is None:
+        quality = Quality(mapping)
+        edges, triangles = quality.poorest(SHARE)
+        triangles |= quality.folds & quality.folded
+    else:
+        edges, triangles = np.zeros(len(mapping.rim), bool), _face_flags(where, len(film.faces))
+    if len(film.uv) + 2 * triangles.sum() > MAX_NODES:
+        raise InputError(f"refining this film would pass the limit of {MAX_NODES:,} nodes")
+    refine_marked(mapping, edges, triangles, refinement != "bisection")
+    status = polish(mapping, options, log, for_accuracy=False)
+    return _warned(film_of(mapping, wanted, status, log, None), stacklevel=4)
+
+
+def _face_flags(where: ArrayLike, count: int) -> np.ndarray:
+    given, flags = np.asarray(where), np.zeros(count, bool)
+    if given.dtype == bool and given.shape == (count,):
+        return given
+    if given.size and (given.dtype.kind not in "iu" or given.min() < 0 or given.max() >= count):
+        raise InputError(f"where must be {count} booleans, one a face, or face indices from 0 to {count - 1}")
+    flags[given.astype(int)] = True
+    return flags
+
+
+def _warned(film: ConformalFilm, stacklevel: int = 3) -> ConformalFilm:
+    if not film.converged:
+        warnings.warn(film.message, ConvergenceWarning, stacklevel=stacklevel)
+    return film

@@ -1,0 +1,119 @@
+"""What a film keeps of its map, and the map that a later run makes of it."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._arrays import Floats, Indices
+from .._errors import InputError
+from .._wire import Wire
+from .disk import Disk
+from .film import ConformalFilm
+from .guess import Guess
+from .mapping import DiskMap
+from .normalisation import Normalisation, middle_node
+from .problem import Problem
+
+# Refinement follows a moving wire and leaves its old nodes behind. The mesh is built afresh once it has
+# GROWTH times the added nodes that it had when new, and SLACK more, or once the map is this LOPSIDED.
+GROWTH, SLACK, LOPSIDED = 1.5, 30, 0.15
+
+
+def state_of(mapping: DiskMap, wanted: Normalisation, fresh: int | None) -> dict[str, np.ndarray]:
+    """`fresh` is how many added nodes the mesh had when it was new; None if it is new now."""
+    disk, track, parents = mapping.disk, mapping.track, mapping.disk.mesh.parents
+    state = {
+        "parents": parents,
+        "closures": disk.mesh.closures,
+        "fixed": disk.boundary[np.flatnonzero(mapping.fixed)],
+        "fixed_by_user": np.array(wanted.indices is not None),
+        "fresh": np.array(len(parents) if fresh is None else fresh),
+    }
+    if len(parents):
+        state["base"] = disk.base
+    if wanted.centre is not None:
+        state["center"] = wanted.centre * track.scale + track.origin
+    if wanted.direction is not None:
+        state["direction"] = wanted.direction
+    return state
+
+
+def base_mesh(film: ConformalFilm) -> tuple[Floats, Indices, int]:
+    """The mesh that the film's first run started from."""
+    uv = _anticlockwise_uv(film)[: len(film.uv) - len(film._state["parents"])]
+    return uv, film._state.get("base", film.faces), int(film.boundaries[0][0])
+
+
+def resumed(problem: Problem, film: ConformalFilm) -> tuple[DiskMap, Normalisation]:
+    """The film's map on its own mesh, with the boundary carried to the new wire."""
+    state, track, (old,) = film._state, problem.track, film._wires
+    if old.dim != problem.wire.dim:
+        raise InputError(f"the start is in {old.dim} dimensions, but the wire in {problem.wire.dim}")
+    if old.closed != track.closed:
+        raise InputError(f"the start was solved {'without' if old.closed else 'with'} a support, unlike this")
+    loop = film.boundaries[0]
+    disk = Disk(_anticlockwise_uv(film), film.faces, int(loop[0]), state["parents"], state["closures"])
+    disk.base = state.get("base", film.faces)
+    shift = int((loop == state["fixed"][0]).argmax())
+    disk.boundary, t = np.roll(disk.boundary, -shift), np.roll(film.parameters, -shift)
+    t = t[~np.isnan(t)]
+    if track.closed:
+        t[len(t) - shift :] += old._local.period
+    places = np.maximum.accumulate(track.places_of(_carried(t, old, problem.wire)))
+    contact = film.vertices[disk.boundary[len(t) :]]
+    if not track.closed:
+        places[[0, -1]] = 0, track.length
+        moves, share = problem.wire._ends - old._ends, np.linspace(0, 1, len(contact) + 2)[1:-1, None]
+        contact = contact + share * moves[0] + (1 - share) * moves[1]
+    fixed = np.isin(disk.boundary[: len(t)], state["fixed"])
+    mapping = DiskMap(problem, disk, places, fixed, (contact - track.origin) / track.scale)
+    centre = (state["center"] - track.origin) / track.scale if "center" in state else None
+    if centre is not None:
+        mapping.centre = middle_node(disk), centre
+    if not state["fixed_by_user"]:
+        return mapping, Normalisation(centre=centre, direction=state.get("direction"))
+    indices = np.flatnonzero(np.isin(loop[loop < disk.first_inserted], state["fixed"]))
+    indices = np.roll(indices, -int((loop[loop < disk.first_inserted][indices] == state["fixed"][0]).argmax()))
+    return mapping, Normalisation(indices, places[fixed], centre)
+
+
+def repin(mapping: DiskMap, wanted: Normalisation) -> None:
+    """Move the fixed nodes to where they are wanted now, and the nodes between them in proportion."""
+    if wanted.centre is not None:
+        mapping.centre = middle_node(mapping.disk), wanted.centre
+    if wanted.places is None:
+        return
+    length, source = mapping.track.length, mapping.places[mapping.fixed]
+    target = wanted.places + length * np.rint((source[0] - wanted.places[0]) / length)
+    places = np.interp(mapping.places, np.append(source, source[0] + length), np.append(target, target[0] + length))
+    places[mapping.fixed] = target
+    mapping.move(places, mapping.contact)
+
+
+def worn_out(film: ConformalFilm, mapping: DiskMap) -> bool:
+    """Whether a new mesh would serve better than the film's."""
+    if len(film._state["parents"]) > GROWTH * film._state["fresh"] + SLACK:
+        return True
+    free_to_choose = mapping.centre is None and not film._state["fixed_by_user"]
+    return free_to_choose and Guess.of(mapping).lopsidedness() > LOPSIDED
+
+
+def _anticlockwise_uv(film: ConformalFilm) -> Floats:
+    """`uv`, with the mirroring for a clockwise wire undone."""
+    z = film.uv @ np.array([1, 1j])
+    a, b, c = z[film.faces[0]]
+    if ((b - a).conj() * (c - a)).imag > 0:
+        return film.uv
+    z = z.conj() * z[film._state["fixed"][0]] ** 2
+    return np.column_stack([z.real, z.imag])
+
+
+def _carried(t: Floats, old: Wire, new: Wire) -> Floats:
+    """The same share of the interval, or of the stretch between two corners if the corners correspond."""
+    source, target = np.array(old.interval), np.array(new.interval)
+    if len(old.corners) == len(new.corners):
+        marks = [np.union1d(wire.corners, wire.interval) for wire in (old, new)]
+        if len(marks[0]) == len(marks[1]):
+            source, target = marks
+    laps = np.floor((t - source[0]) / np.ptp(source)) if old.closed else 0.0
+    return np.interp(t - laps * np.ptp(source), source, target) + laps * np.ptp(target)

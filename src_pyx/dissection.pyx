@@ -1,0 +1,392 @@
+"""Eliminates a disk mesh's inner nodes: multifrontal Cholesky, ordered by nested dissection.
+
+A load on the boundary reaches only the fronts whose part of the disk touches the boundary. So the
+boundary's Schur complement is applied by a solve that skips nearly the whole factor.
+"""
+
+from cpython.exc cimport PyErr_CheckSignals
+from libc.math cimport INFINITY, fabs
+from libc.stdlib cimport free, malloc, realloc
+from libc.string cimport memset
+from scipy.linalg.cython_blas cimport dgemm, dsyrk, dtrsm
+from scipy.linalg.cython_lapack cimport dpotrf
+
+from minsurf._kernels.matrix cimport ListMatrix, Row
+
+import numpy as np
+
+cdef enum:
+    LEAF = 24  # nodes in a part that is eliminated whole: smaller parts cost more in calls than they save
+    SIGNAL_WORK = 4000000  # entries of fronts between two looks for Ctrl-C: about 50 ms
+
+
+cdef struct Node:
+    double[2] at
+    float reach  # no neighbour is further along either axis
+    int index
+
+
+cdef struct Front:
+    int first, pivots, border  # it eliminates the ranks first to first + pivots, and updates `border` others
+    int[2] children  # -1 for none
+    int oldest  # its subtree is the fronts from this one to itself
+    int depth
+    bint loaded  # whether its subtree touches a kept node
+    bint forgotten  # whether its panel is overwritten by later ones
+    size_t listed, panel, update  # where its border, its columns of the factor and its update start
+
+
+cdef void* checked(void* memory) except NULL nogil:
+    if memory == NULL:
+        with gil:
+            raise MemoryError()
+    return memory
+
+
+cdef class Dissection:
+    """The factor of `matrix` without the rows `kept`, for nodes that lie at `uv` (n, 2).
+
+    To save memory, parts of at most `forget` nodes away from the boundary are not stored: `extend`
+    factorises them again.
+    """
+
+    cdef ListMatrix matrix
+    cdef const double[:, ::1] uv
+    cdef const int[::1] kept
+    cdef int[::1] rank  # a node's place in the elimination, or -1 - its place in `kept`
+    cdef int[::1] order, where
+    cdef Front* fronts
+    cdef int* borders
+    cdef double* factor
+    cdef double* updates[2]  # stacks, for the fronts of even and of odd depth
+    cdef int inner, count, room, widest
+    cdef size_t work
+
+    def __init__(self, ListMatrix matrix, const double[:, ::1] uv, const int[::1] kept, int forget=0):
+        cdef int k
+        self.matrix, self.uv, self.kept, self.inner = matrix, uv, kept, matrix.size - kept.shape[0]
+        self.rank = np.zeros(matrix.size, np.int32)
+        self.order, self.where = np.empty((2, self.inner + 1), np.int32)
+        with nogil:
+            for k in range(kept.shape[0]):
+                self.rank[kept[k]] = -1 - k
+            self.find_order()
+            self.find_borders()
+            self.find_room(forget)
+            for k in range(self.count):
+                self.eliminate(self.fronts + k)
+
+    def __dealloc__(self):
+        free(self.fronts)
+        free(self.borders)
+        free(self.factor)
+        free(self.updates[0])
+        free(self.updates[1])
+
+    def apply(self, const double[:, ::1] values):
+        """The Schur complement times `values`, of shape (kept, k)."""
+        result = np.zeros((values.shape[0], values.shape[1]))
+        cdef double[:, ::1] product = result
+        cdef int width = values.shape[1], n, k, axis, rank
+        cdef double* inside = <double*>checked(malloc(sizeof(double) * width * (self.inner + 1)))
+        cdef const double* other
+        cdef Row row
+        try:
+            with nogil:
+                self.solve(values, inside, False)
+                for n in range(values.shape[0]):
+                    row = self.matrix.rows[self.kept[n]]
+                    for k in range(row.start, row.start + row.count):
+                        rank = self.rank[self.matrix.columns[k]]
+                        if rank >= 0:
+                            other = inside + <size_t>rank * width
+                        else:
+                            other = &values[-1 - rank, 0]
+                        for axis in range(width):
+                            product[n, axis] += self.matrix.values[k] * (other[axis] - values[n, axis])
+        finally:
+            free(inside)
+        return result
+
+    def extend(self, const double[:, ::1] values):
+        """The discrete harmonic map, of shape (n, k), that has `values` at the kept nodes."""
+        cdef double[:, ::1] inside = np.zeros((self.inner + 1, values.shape[1]))
+        result = np.empty((self.matrix.size, values.shape[1]))
+        cdef double[:, ::1] points = result
+        cdef int v, axis, rank
+        with nogil:
+            self.solve(values, &inside[0, 0], True)
+            for v in range(self.matrix.size):
+                rank = self.rank[v]
+                for axis in range(values.shape[1]):
+                    points[v, axis] = inside[rank, axis] if rank >= 0 else values[-1 - rank, axis]
+        return result
+
+    cdef int spend(self, size_t work) except -1 nogil:
+        self.work += work
+        if self.work > SIGNAL_WORK:
+            self.work = 0
+            with gil:
+                PyErr_CheckSignals()
+        return 0
+
+    cdef int find_order(self) except -1 nogil:
+        cdef Node* nodes = <Node*>checked(malloc((self.inner + 1) * sizeof(Node)))
+        cdef int v, k, u, n = 0
+        cdef double reach
+        cdef Row row
+        for v in range(self.matrix.size):
+            if self.rank[v] == 0:
+                row, reach = self.matrix.rows[v], 0
+                for k in range(row.start, row.start + row.count):
+                    u = self.matrix.columns[k]
+                    reach = max(reach, fabs(self.uv[u, 0] - self.uv[v, 0]), fabs(self.uv[u, 1] - self.uv[v, 1]))
+                nodes[n].at[0], nodes[n].at[1] = self.uv[v, 0], self.uv[v, 1]
+                nodes[n].reach, nodes[n].index = 1.001 * reach, v
+                n += 1
+        try:
+            if n:
+                self.dissect(nodes, 0, n, 0)
+            for k in range(n):
+                self.order[k], self.rank[nodes[k].index] = nodes[k].index, k
+        finally:
+            free(nodes)
+        return 0
+
+    cdef bint crosses(self, Node* node, int axis, double cut) noexcept nogil:
+        """Whether a node below the cut has a neighbour above it that is in no separator yet."""
+        cdef Row row
+        cdef int k, u
+        if node.at[axis] + node.reach >= cut:
+            row = self.matrix.rows[node.index]
+            for k in range(row.start, row.start + row.count):
+                u = self.matrix.columns[k]
+                if self.uv[u, axis] >= cut and self.rank[u] == 0:
+                    return True
+        return False
+
+    cdef int dissect(self, Node* nodes, int first, int last, int depth) except -1 nogil:
+        """Sort nodes[first:last] into two halves and their separator. Returns the separator's front."""
+        cdef Front front
+        cdef int k, axis, below = first, above = last
+        cdef double[2] low, high, total
+        cdef double cut
+        memset(&front, 0, sizeof(Front))
+        front.oldest, front.depth, front.first = self.count, depth, first
+        front.children[0] = front.children[1] = -1
+        self.spend(last - first)
+        if last - first > LEAF:
+            low[0], low[1], high[0], high[1], total[0], total[1] = INFINITY, INFINITY, -INFINITY, -INFINITY, 0, 0
+            for k in range(first, last):
+                for axis in range(2):
+                    low[axis], high[axis] = min(low[axis], nodes[k].at[axis]), max(high[axis], nodes[k].at[axis])
+                    total[axis] += nodes[k].at[axis] - nodes[first].at[axis]
+            axis = high[1] - low[1] > high[0] - low[0]
+            cut = nodes[first].at[axis] + total[axis] / (last - first)
+            if low[axis] < cut <= high[axis]:
+                k = first
+                while k < above:
+                    if nodes[k].at[axis] >= cut:
+                        k += 1
+                    elif self.crosses(nodes + k, axis, cut):
+                        self.rank[nodes[k].index] = 1
+                        above -= 1
+                        nodes[k], nodes[above] = nodes[above], nodes[k]
+                    else:
+                        nodes[k], nodes[below] = nodes[below], nodes[k]
+                        below, k = below + 1, k + 1
+                if below > first:
+                    front.children[0] = self.dissect(nodes, first, below, depth + 1)
+                front.children[1] = self.dissect(nodes, below, above, depth + 1)
+                front.first = above
+        front.pivots = last - front.first
+        if self.count == self.room:
+            self.room = 2 * self.room + 64
+            self.fronts = <Front*>checked(realloc(self.fronts, self.room * sizeof(Front)))
+        self.fronts[self.count] = front
+        self.count += 1
+        return self.count - 1
+
+    cdef int find_borders(self) except -1 nogil:
+        """List, in rising order, the later ranks that each front's subtree touches."""
+        cdef size_t used = 0, room = 0, need
+        cdef int f, side, k, j, rank, last
+        cdef Front* front
+        cdef Front* child
+        cdef Row row
+        for k in range(self.inner):
+            self.where[k] = -1  # here, the last front that listed this rank
+        for f in range(self.count):
+            front = self.fronts + f
+            front.listed, last, need = used, front.first + front.pivots, used + self.inner
+            if need > room:
+                room = 2 * need
+                self.borders = <int*>checked(realloc(self.borders, room * sizeof(int)))
+            for side in range(2):
+                if front.children[side] >= 0:
+                    child = self.fronts + front.children[side]
+                    front.loaded |= child.loaded
+                    for k in range(child.border):
+                        self.list_rank(f, self.borders[child.listed + k], last)
+            for k in range(front.first, last):
+                row = self.matrix.rows[self.order[k]]
+                for j in range(row.start, row.start + row.count):
+                    rank = self.rank[self.matrix.columns[j]]
+                    front.loaded |= rank < 0
+                    self.list_rank(f, rank, last)
+            used += front.border
+            self.widest = max(self.widest, front.border)
+            self.spend(front.border * front.border // 8)
+        return 0
+
+    cdef inline void list_rank(self, int f, int rank, int last) noexcept nogil:
+        cdef int* border = self.borders + self.fronts[f].listed
+        cdef int k = self.fronts[f].border
+        if rank >= last and self.where[rank] != f:
+            self.where[rank] = f
+            self.fronts[f].border += 1
+            while k > 0 and border[k - 1] > rank:
+                border[k] = border[k - 1]
+                k -= 1
+            border[k] = rank
+
+    cdef int find_room(self, int forget) except -1 nogil:
+        """Lay out the panels and the updates. Forgotten subtrees share the factor's start."""
+        cdef size_t[2] top, peak
+        cdef size_t stored = 0, scratch = 0, shared = 0
+        cdef int f, k, side
+        cdef Front* front
+        top[0] = top[1] = peak[0] = peak[1] = 0
+        f = self.count - 1
+        while f >= 0:
+            front = self.fronts + f
+            if not front.loaded and front.first + front.pivots - self.fronts[front.oldest].first <= forget:
+                scratch = 0
+                for k in range(front.oldest, f + 1):
+                    self.fronts[k].forgotten, self.fronts[k].panel = True, scratch
+                    scratch += panel_size(self.fronts + k)
+                shared, f = max(shared, scratch), front.oldest
+            f -= 1
+        stored = shared
+        for f in range(self.count):
+            front, side = self.fronts + f, self.fronts[f].depth % 2
+            if not front.forgotten:
+                front.panel = stored
+                stored += panel_size(front)
+            front.update = top[side]
+            top[side] += <size_t>front.border * front.border
+            peak[side] = max(peak[side], top[side])
+            for k in range(1, -1, -1):
+                if front.children[k] >= 0:
+                    top[1 - side] = self.fronts[front.children[k]].update
+        self.factor = <double*>checked(malloc((stored + 1) * sizeof(double)))
+        for side in range(2):
+            self.updates[side] = <double*>checked(malloc((peak[side] + 1) * sizeof(double)))
+        return 0
+
+    cdef int eliminate(self, Front* front) except -1 nogil:
+        """Gather a front's lower triangle by columns, factorise its pivots and leave its update."""
+        cdef int p = front.pivots, b = front.border, n = p + b, i, j, k, side, shift, info = 0
+        cdef double* panel = self.factor + front.panel
+        cdef double* update = self.updates[front.depth % 2] + front.update
+        cdef double* column
+        cdef const double* source
+        cdef const int* border
+        cdef int* where = &self.where[0]
+        cdef double one = 1, minus = -1
+        cdef Front* child
+        cdef Row row
+        memset(panel, 0, panel_size(front) * sizeof(double))
+        memset(update, 0, <size_t>b * b * sizeof(double))
+        for i in range(p):
+            where[front.first + i] = i
+        for i in range(b):
+            where[self.borders[front.listed + i]] = p + i
+        for j in range(p):
+            row, column = self.matrix.rows[self.order[front.first + j]], panel + <size_t>j * n
+            column[j] = row.diagonal
+            for k in range(row.start, row.start + row.count):
+                i = self.rank[self.matrix.columns[k]]
+                if i > front.first + j:
+                    column[where[i]] = self.matrix.values[k]
+        for side in range(2):
+            if front.children[side] >= 0:
+                child = self.fronts + front.children[side]
+                border = self.borders + child.listed
+                for j in range(child.border):
+                    source = self.updates[child.depth % 2] + child.update + <size_t>j * child.border
+                    k = where[border[j]]
+                    column = panel + <size_t>k * n if k < p else update + <size_t>(k - p) * b
+                    shift = 0 if k < p else p
+                    for i in range(j, child.border):
+                        column[where[border[i]] - shift] += source[i]
+        if p:
+            dpotrf(b"L", &p, panel, &n, &info)
+        if info:
+            with gil:
+                raise FloatingPointError("the stiffness matrix is not positive definite")
+        if p and b:
+            dtrsm(b"R", b"L", b"T", b"N", &b, &p, &one, panel, &n, panel + p, &n)
+            dsyrk(b"L", b"N", &b, &p, &minus, panel + p, &n, &one, update, &b)
+        return self.spend(<size_t>n * n)
+
+    cdef int solve(self, const double[:, ::1] values, double* inside, bint everywhere) except -1 nogil:
+        """Harmonic values by rank, in the loaded fronts. `everywhere` needs `inside` to be zero."""
+        cdef int width = values.shape[1], f, n, k, axis, rank, ready = self.count
+        cdef double* edge = <double*>checked(malloc(sizeof(double) * width * (self.widest + 1)))
+        cdef Front* front
+        cdef Row row
+        for f in range(self.count):
+            front = self.fronts + f
+            if front.loaded:
+                memset(inside + <size_t>front.first * width, 0, sizeof(double) * front.pivots * width)
+        for n in range(values.shape[0]):
+            row = self.matrix.rows[self.kept[n]]
+            for k in range(row.start, row.start + row.count):
+                rank = self.rank[self.matrix.columns[k]]
+                if rank >= 0:
+                    for axis in range(width):
+                        inside[<size_t>rank * width + axis] -= self.matrix.values[k] * values[n, axis]
+        try:
+            for f in range(self.count):
+                if self.fronts[f].loaded:
+                    self.forward(self.fronts + f, inside, edge, width)
+            for f in range(self.count - 1, -1, -1):
+                front = self.fronts + f
+                if everywhere and front.forgotten and f < ready:
+                    ready = front.oldest
+                    for k in range(ready, f + 1):
+                        self.eliminate(self.fronts + k)
+                if everywhere or front.loaded:
+                    self.backward(front, inside, edge, width)
+        finally:
+            free(edge)
+        return 0
+
+    cdef void forward(self, Front* front, double* inside, double* edge, int width) noexcept nogil:
+        cdef int p = front.pivots, b = front.border, n = p + b, i, axis
+        cdef double* panel = self.factor + front.panel
+        cdef double* own = inside + <size_t>front.first * width
+        cdef double one = 1, zero = 0
+        if p:
+            dtrsm(b"R", b"L", b"T", b"N", &width, &p, &one, panel, &n, own, &width)
+            dgemm(b"N", b"T", &width, &b, &p, &one, own, &width, panel + p, &n, &zero, edge, &width)
+            for i in range(b):
+                for axis in range(width):
+                    inside[<size_t>self.borders[front.listed + i] * width + axis] -= edge[i * width + axis]
+
+    cdef void backward(self, Front* front, double* inside, double* edge, int width) noexcept nogil:
+        cdef int p = front.pivots, b = front.border, n = p + b, i, axis
+        cdef double* panel = self.factor + front.panel
+        cdef double* own = inside + <size_t>front.first * width
+        cdef double one = 1, minus = -1
+        if p:
+            for i in range(b):
+                for axis in range(width):
+                    edge[i * width + axis] = inside[<size_t>self.borders[front.listed + i] * width + axis]
+            dgemm(b"N", b"N", &width, &p, &b, &minus, edge, &width, panel + p, &n, &one, own, &width)
+            dtrsm(b"R", b"L", b"N", b"N", &width, &p, &one, panel, &n, own, &width)
+
+
+cdef inline size_t panel_size(Front* front) noexcept nogil:
+    return <size_t>front.pivots * (front.pivots + front.border)
