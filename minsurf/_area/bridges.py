@@ -1,0 +1,118 @@
+"""The first connected film on several wires: bridges join them into one closed walk, which is spanned."""
+
+from __future__ import annotations
+
+from itertools import product
+
+import numpy as np
+
+from .._arrays import Floats, Indices
+from .._kernels.spanning import least_triangulation
+from .mesh import INNER, FlatMesh, Loops, loops_at
+from .problem import Problem
+from .start import COARSE, TIE_BREAK, coarse_stops
+
+FORBIDDEN = 1e6
+ACROSS_ONE_WIRE = 10.0  # the cost of a chord within one wire, where a tube is wanted and not a disk
+TAUT = 0.05  # weight of squared chord lengths in a tube, which would otherwise lean towards cones
+ALL_DIRECTIONS = 4  # up to this many wires, every choice of their directions is tried
+SOME_DIRECTIONS = 12  # up to this many, single reversals are
+
+
+def bridged_start(problem: Problem, tube: bool) -> FlatMesh:
+    """A film of genus 0 on all the wires. With `tube`, chords within one wire are avoided."""
+    count = len(problem.wires)
+    loops = loops_at(problem, [coarse_stops(problem, w, max(COARSE // count, 6)) for w in range(count)])
+    links = _shortest_bridges(loops)
+
+    def spanned(directions: tuple[int, ...]) -> tuple[float, Indices, Indices]:
+        walk = _walk(loops, links, directions)
+        triangles, cost = least_triangulation(
+            loops.points[walk], TAUT if tube else TIE_BREAK, _penalties(loops, walk, tube)
+        )
+        return cost, walk, triangles
+
+    if count <= ALL_DIRECTIONS:
+        best = min((spanned((1, *rest)) for rest in product((1, -1), repeat=count - 1)), key=lambda s: s[0])
+    else:
+        directions = _cancelling_directions(loops)
+        best = spanned(directions)
+        for w in range(count if count <= SOME_DIRECTIONS else 0):
+            turned = (*directions[:w], -directions[w], *directions[w + 1 :])
+            if (trial := spanned(turned))[0] < best[0]:
+                best, directions = trial, turned
+    return _glued(loops, *best[1:])
+
+
+def _shortest_bridges(loops: Loops) -> dict[int, list[int]]:
+    """Prim's tree on the wires, from wire 0: for a vertex, the vertices that its bridges lead to."""
+    squares = (loops.points**2).sum(1)
+    distances = squares[:, None] + squares - 2 * loops.points @ loops.points.T
+    reached, links = loops.wire == 0, dict[int, list[int]]()
+    while not reached.all():
+        inside, outside = np.flatnonzero(reached), np.flatnonzero(~reached)
+        i, j = divmod(int(distances[np.ix_(inside, outside)].argmin()), len(outside))
+        links.setdefault(int(inside[i]), []).append(int(outside[j]))
+        distances[[inside[i], outside[j]]] += FORBIDDEN  # two bridges at one vertex might cross
+        reached |= loops.wire == loops.wire[outside[j]]
+    return links
+
+
+def _cancelling_directions(loops: Loops) -> tuple[int, ...]:
+    """Directions that make the wires' vector areas cancel, as those of a plate and its holes do."""
+    moments = [loops.points[on].T @ loops.points[loops.following[on]] for on in _by_wire(loops)]
+    areas = [moment - moment.T for moment in moments]
+    directions, total = [1] * len(areas), np.zeros_like(areas[0])
+    for w in np.argsort([-np.linalg.norm(area) for area in areas]):
+        directions[w] = -1 if (total * areas[w]).sum() > 0 else 1
+        total += directions[w] * areas[w]
+    return tuple(directions)
+
+
+def _by_wire(loops: Loops) -> list[np.ndarray]:
+    return [np.flatnonzero(loops.wire == w) for w in range(loops.wire.max() + 1)]
+
+
+def _walk(loops: Loops, links: dict[int, list[int]], directions: tuple[int, ...]) -> Indices:
+    """The vertices met on going round every wire, over each bridge and back."""
+    members = _by_wire(loops)
+
+    def tour(first: int) -> list[int]:
+        ring = members[loops.wire[first]][:: directions[loops.wire[first]]]
+        walk = []
+        for vertex in np.roll(ring, -int(np.flatnonzero(ring == first)[0])).tolist():
+            walk.append(vertex)
+            for far in links.get(vertex, ()):
+                walk += [*tour(far), far, vertex]
+        return walk
+
+    return np.array(tour(0), np.int32)
+
+
+def _penalties(loops: Loops, walk: Indices, tube: bool) -> Floats:
+    """A chord may not join a vertex to itself, nor repeat a step of the walk."""
+    taken = np.eye(len(loops.points))
+    taken[walk, np.roll(walk, 1)] = taken[np.roll(walk, 1), walk] = 1
+    penalties = FORBIDDEN * taken + tube * ACROSS_ONE_WIRE * (loops.wire[:, None] == loops.wire)
+    return np.ascontiguousarray(penalties[np.ix_(walk, walk)])
+
+
+def _glued(loops: Loops, walk: Indices, triangles: Indices) -> FlatMesh:
+    """Close the bridges. A chord that would then coincide with another gets a vertex in its middle."""
+    faces, names, middles = triangles.tolist(), walk.tolist(), []
+    chords = sorted({(i, k) for i, _, k in faces if k - i < len(walk) - 1})
+    seen = {frozenset(pair) for pair in zip(names, names[1:] + names[:1], strict=True)}
+    for i, k in chords:
+        if frozenset((names[i], names[k])) in seen:
+            names.append(len(loops.points) + len(middles))
+            middles.append((loops.points[names[i]] + loops.points[names[k]]) / 2)
+            for face in [face for face in faces if i in face and k in face]:
+                faces.append([len(names) - 1 if v == i else v for v in face])
+                face[face.index(k)] = len(names) - 1
+        seen.add(frozenset((names[i], names[k])))
+    return Loops(
+        np.vstack([loops.points, *middles]),
+        np.pad(loops.wire, (0, len(middles)), constant_values=INNER),
+        np.pad(loops.parameter, (0, len(middles))),
+        np.pad(loops.following, (0, len(middles)), constant_values=-1),
+    ).filled(np.array(names)[faces])

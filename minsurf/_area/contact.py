@@ -1,0 +1,62 @@
+"""How the nodes of a contact line slide on the support, and stop at the edge of a plate."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._arrays import Floats
+from .._kernels.nodes import complement
+from .._support import Support
+from .mesh import SLIDING, FlatMesh
+from .surface import Space
+
+AT_EDGE = 1e-9  # a node this near the plate's edge is on it
+GRAZING = 1e-4  # a film no deeper than this behind the support only touches it
+
+
+def constrain(space: Space, support: Support, nodes: Floats, gradient: Floats, directions: Floats) -> Floats:
+    """Point the contact line's `directions` across it and along the support.
+
+    Returns the diagonal blocks that the support adds to the second derivative of the area.
+    """
+    sliding = space.sliding
+    points, pull = nodes[sliding], gradient[sliding]
+    slopes = space.reference.side_slopes @ nodes[space.sliding_edges]
+    slopes[1:, 0] += slopes[:-1, -1]
+    normals = support._normals(points)
+    tangents = slopes[:, :-1].reshape(-1, space.dim)[1:]
+    across = complement(np.ascontiguousarray(normals), np.ascontiguousarray(tangents))
+    reaction = np.einsum("ij,ij->i", pull, normals)
+    blocks = -reaction[:, None, None] * (across @ support._curvature(points) @ across.transpose(0, 2, 1))
+    if support._sides is not None:
+        outward, reach = support._sides
+        forwards = across[:, 0] * -np.sign(np.einsum("ij,ij->i", across[:, 0], pull))[:, None]
+        held = ((points @ outward.T > reach - AT_EDGE) & (forwards @ outward.T >= 0)).any(1)
+        across[held], blocks[held] = 0, np.eye(space.dim - 2)
+    directions[sliding] = across
+    extra = np.zeros((space.count, space.dim - 2, space.dim - 2))
+    extra[sliding] = blocks
+    return extra
+
+
+def settled(mesh: FlatMesh, support: Support) -> FlatMesh:
+    """The mesh with its contact line on the support, and a vertex in each plate corner that it rounds."""
+    points, sliding = mesh.points.copy(), mesh.wire == SLIDING
+    points[sliding] = support._project(points[sliding])
+    if support._sides is not None and support._outline is not None:
+        outward, reach = support._sides
+        ends = mesh.rim.ends[mesh.rim.wire == SLIDING]
+        on = points[ends] @ outward.T > reach - AT_EDGE
+        behind = np.roll(on, 1, axis=2)  # corner i lies between sides i - 1 and i
+        cuts = ((on[:, 0] & behind[:, 1]) | (on[:, 1] & behind[:, 0])) & ~(on[:, 0] & on[:, 1]).any(1)[:, None]
+        for edge, corner in zip(*np.nonzero(cuts), strict=True):
+            movable = ends[edge][sliding[ends[edge]]]
+            distances = np.linalg.norm(points[movable] - support._outline[corner], axis=1)
+            points[movable[distances.argmin()]] = support._outline[corner]
+    return mesh.moved(points)
+
+
+def depth(support: Support, side: int, points: Floats) -> tuple[float, Floats]:
+    """How far the points reach behind the support, and the deepest of them."""
+    heights = side * support._distance(points)
+    return float(-heights.min()), points[heights.argmin()]

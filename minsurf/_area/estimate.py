@@ -1,0 +1,93 @@
+"""The error of a curved film, element by element, from what the last rise in order changed."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._arrays import Flags, Floats
+from .._kernels.flat import creases
+from .mesh import FlatMesh
+from .newton import Iterate, Minimum, evaluate
+from .problem import Problem
+from .surface import Space
+
+SAFETY = 2.0  # on the sum of the changes still to come
+LEAST_SHARE = 0.3  # of the last change that is counted as still to come, however fast they have fallen
+SLOWEST = 0.67  # ratio of successive changes that is assumed at worst
+ALIGNED = 0.2  # an element that turns further from its flat triangle than this cosine is not trusted
+CREASED = -0.2  # nor is one that meets a neighbour at a sharper cosine
+ROUNDING = 2e-15
+
+
+@dataclass(frozen=True)
+class Estimate:
+    space: Space
+    iterate: Iterate
+    conormals: Floats
+    area: float
+    error: float  # relative
+    errors: Floats  # absolute, for each element
+    changes: Floats  # the area that the last rise in order gained in each element
+    ratios: Floats  # of those changes to the ones before
+    unsound: Flags  # elements that are folded or creased
+    stable: bool = True
+
+    def outranks(self, other: Estimate) -> bool:
+        """Every film's area bounds the least from above, so a clearly smaller one wins whatever its error."""
+        if abs(self.area - other.area) > 3 * max(self.error, other.error) * self.area:
+            return self.area < other.area
+        return self.error < other.error
+
+
+def flat_estimate(problem: Problem, mesh: FlatMesh) -> Estimate:
+    """The flat film itself, whose error is unknown."""
+    space = Space(problem, mesh, 1)
+    iterate, ones = evaluate(space, mesh.points), np.ones(len(mesh.elements))
+    conormals = space.conormals(mesh.points)
+    return Estimate(space, iterate, conormals, iterate.area, np.inf, iterate.areas, iterate.areas, ones, ones < 0)
+
+
+def at_corners(problem: Problem, mesh: FlatMesh) -> Flags:
+    """The vertices at which the film may be singular: corners, joints, and the ends of an open wire."""
+    flags = np.zeros(len(mesh.points), bool)
+    rim = mesh.rim
+    for low, high in zip(rim.starts[:-1], rim.starts[1:], strict=True):
+        wire, tails = problem.wires[rim.wire[low]], rim.ends[low:high, 0]
+        if len(wire.corners) or len(wire._joints) or not wire.closed:
+            marks = np.sort(np.concatenate([wire.corners, wire._joints, () if wire.closed else wire.interval]))
+            t = mesh.parameter[tails]
+            flags[tails] = (marks[np.searchsorted(marks[:-1], t)] == t) & (mesh.wire[tails] >= 0)
+    return flags
+
+
+def singular_ratio(order: int, previous: int) -> float:
+    """The ratio of errors at the worst corner, where the film is like r^1 and they fall as order^-4."""
+    return (previous / order) ** 4
+
+
+def estimate(space: Space, raised: Floats, minimum: Minimum, below: Estimate | None, singular: Flags) -> Estimate:
+    """Compare the `minimum` with the film `below` it, whose nodes in this space are `raised`.
+
+    Changes that fall by the ratio q leave q / (1 - q) of the last one to come. Elements that are
+    `singular` may hide a slowly falling part under a fast one, so there q has a floor.
+    """
+    now, mesh = minimum.iterate, space.mesh
+    conormals = space.conormals(now.nodes)
+    missed, doubt = space.gaps(now.nodes, conormals)
+    area = now.area + float(missed.sum())
+    changes = space.elements.difference(now.nodes, raised) + 1e-300
+    if below is None:
+        ratios = np.full(len(changes), 0.25)
+    else:
+        # Quadrature and the wire's interpolation change the area without changing the shape.
+        changes *= max(1.0, abs(below.area - area) / changes.sum())
+        ratios = np.minimum(changes / below.changes, SLOWEST)
+    likely = np.where(singular, np.maximum(ratios, singular_ratio(space.order, space.order - 1)), ratios)
+    errors = changes * np.maximum(SAFETY * likely / (1 - likely), LEAST_SHARE)
+    errors += np.bincount(mesh.rim.sides // 3, doubt + 0.1 * np.abs(missed), len(errors))
+    unsound = (now.alignment < ALIGNED) | (creases(now.nodes, mesh.elements, mesh.neighbours)[1] < CREASED)
+    errors[unsound] = np.maximum(errors, now.areas)[unsound]
+    error = (float(errors.sum()) + 2 * minimum.remaining) / area + ROUNDING
+    return Estimate(space, now, conormals, area, error, errors, changes, ratios, unsound, minimum.stable)

@@ -1,0 +1,126 @@
+"""Newton's method for the area, with each node moving along the film's normals."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from .._arrays import Floats
+from .._kernels.nodes import advance, descend
+from . import contact
+from .surface import Space
+
+# Blends of the area's second derivative with Dirichlet's, tried in turn until one is positive definite.
+EXACTNESS = (1.0, 0.98, 0.9, 0.5, 0.0)
+ROUNDING = 4e-15  # relative change in the area that sums cannot resolve
+SHARE = 2e-3  # iterations stop when this share of what they have gained is left; the next order takes it
+
+
+class Iterate(NamedTuple):
+    nodes: Floats
+    areas: Floats  # of each element
+    alignment: Floats
+    gradient: Floats
+    area: float
+
+
+class Minimum(NamedTuple):
+    iterate: Iterate
+    remaining: float  # the area that further steps would still gain, about
+    stable: bool  # no nearby surface was found to have less area
+
+
+def evaluate(space: Space, nodes: Floats) -> Iterate:
+    areas, alignment, gradient = space.elements.measure(nodes)
+    return Iterate(nodes, areas, alignment, gradient, float(areas.sum()))
+
+
+def minimise(space: Space, nodes: Floats, goal: float, steps: int, tick: Callable[[], None]) -> Minimum:
+    """Lower the area until less than `goal`, relative, is left to gain, or `steps` are spent."""
+    now = evaluate(space, nodes)
+    first, goal = now.area, max(goal, ROUNDING) * now.area
+    on_plate = space.problem.support is not None and space.problem.support._sides is not None
+    level, drop = 0, np.inf
+    for _ in range(steps):
+        tick()
+        directions, level = _factorise(space, now, max(level - 1, 0))
+        if level == len(EXACTNESS):
+            return Minimum(now, np.inf, False)
+        amounts, drop = descend(space.solver, directions, now.gradient)
+        enough = max(goal, SHARE * (first - now.area + drop))
+        if level > 0 and drop < enough:  # at rest, perhaps on a saddle
+            lower = _leave_saddle(space, now, directions, enough)
+            if lower is None:
+                return Minimum(now, 4 * drop, True)
+            now = lower
+            continue
+        lower = _line_search(space, now, directions, amounts, drop, level > 0)
+        if lower is None:
+            return Minimum(now, drop, level == 0)
+        now = lower
+        if level == 0 and not on_plate:
+            drop = descend(space.solver, directions, now.gradient)[1]
+        if level == 0 and drop < enough:
+            return Minimum(now, drop, True)
+    return Minimum(now, drop if level == 0 else 10 * drop, level == 0)
+
+
+def _factorise(space: Space, now: Iterate, level: int) -> tuple[Floats, int]:
+    """Factorise the most exact blend from `level` on that allows it. Returns the directions and the level."""
+    directions, extra = space.elements.normals(now.nodes), None
+    if space.problem.support is not None:
+        extra = contact.constrain(space, space.problem.support, now.nodes, now.gradient, directions)
+    while level < len(EXACTNESS):
+        space.elements.linearise(now.nodes, directions, EXACTNESS[level])
+        if extra is not None and EXACTNESS[level] <= 0.5:
+            extra = np.abs(extra) * np.eye(space.dim - 2)
+        if space.solver.factorise(space.elements, extra):
+            break
+        level += 1
+    return directions, level
+
+
+def _step(space: Space, now: Iterate, directions: Floats, amounts: Floats, step: float) -> Iterate:
+    nodes = advance(now.nodes, directions, amounts, step)
+    if space.problem.support is not None:
+        nodes[space.sliding] = space.problem.support._project(nodes[space.sliding])
+    return evaluate(space, nodes)
+
+
+def _line_search(
+    space: Space, now: Iterate, directions: Floats, amounts: Floats, drop: float, damped: bool
+) -> Iterate | None:
+    step = 1.0
+    if space.order == 1 and space.problem.support is not None:
+        # A contact line that jumps further than an edge may land on another part of the support.
+        step = min(step, 0.7 * space.problem.largest / (np.abs(amounts[space.sliding]).max() + 1e-300))
+    for _ in range(12):
+        trial = _step(space, now, directions, amounts, step)
+        if trial.area <= now.area * (1 + ROUNDING) - 0.2 * step * drop:
+            if damped and step == 1 and now.area - trial.area > 1.5 * drop:
+                further = _step(space, now, directions, amounts, 2.5)
+                return further if further.area < trial.area else trial
+            return trial
+        step *= 0.4
+    return None
+
+
+def _leave_saddle(space: Space, now: Iterate, directions: Floats, enough: float) -> Iterate | None:
+    """Follow the softest mode, found by inverse iteration, for as long as the area falls."""
+    weights = np.bincount(space.cells.ravel(), np.repeat(now.areas, space.cells.shape[1]), space.count)
+    mode = np.random.default_rng(0).standard_normal(directions.shape[:2])
+    for _ in range(8):
+        mode = space.solver.solve(mode * weights[:, None])
+        mode /= np.abs(mode).max() + 1e-300
+    for sign in (1, -1):
+        best, step = now, sign * 0.01 * np.sqrt(weights @ (mode**2).sum(1) / space.cells.shape[1])
+        for _ in range(8):
+            trial = _step(space, now, directions, mode, step)
+            if not trial.area < best.area:
+                break
+            best, step = trial, 2 * step
+        if best.area < now.area - enough:
+            return best
+    return None

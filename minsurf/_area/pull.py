@@ -1,0 +1,92 @@
+"""The film's pull on its boundary: as forces on vertices, and as a gradient for a wire's points."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._arrays import Floats
+from .._forces import balanced
+from .estimate import Estimate
+from .mesh import FlatMesh, Rim
+from .problem import Problem
+from .reference import Reference, gauss, reference
+
+PLANAR_ORDER = 5  # follows a curved edge of a planar mesh to about 1e-8
+
+
+class Pull(NamedTuple):
+    """The area gained by moving the boundary, as a polynomial on each edge of the rim."""
+
+    rim: Rim
+    reference: Reference
+    parameters: Floats  # (edges, nodes)
+    density: Floats  # (edges, nodes, d), for a parameter in [0, 1] on each edge
+
+    def parameters_at(self, places: Floats) -> Floats:
+        edges = places.astype(np.intp)
+        t = self.parameters[edges]
+        return t[:, 0] + np.einsum("ij,ij->i", self.reference.along_side(places - edges), t - t[:, :1])
+
+    def loads(self, places: Floats, end: int) -> tuple[Floats, Floats, Floats]:
+        """Gauss's rule between `places`, which include each edge's start: its fractions, parameters and loads."""
+        fractions, weights = gauss(self.reference.order // 2 + 2)
+        edges, widths = places.astype(np.intp), np.append(places[1:], end) - places
+        at = (places - edges)[:, None] + widths[:, None] * fractions
+        values = self.reference.along_side(at.ravel()).reshape(*at.shape, -1)
+        loads = (values * (widths[:, None] * weights)[:, :, None]) @ self.density[edges]
+        return fractions, (values @ self.parameters[edges, :, None])[:, :, 0], loads
+
+
+def curved_pull(film: Estimate) -> Pull:
+    """The conormal, corrected to agree with the reactions at the nodes, which are far more accurate."""
+    space, density = film.space, film.conormals.copy()
+    weights, rim = space.reference.side_weights, space.mesh.rim
+    reactions = film.iterate.gradient[space.rim_nodes]
+    previous = np.arange(-1, len(density) - 1)
+    previous[rim.starts[:-1]] = rim.starts[1:] - 1
+    missing = reactions[:, 0] / weights[0] - density[:, 0] - density[previous, -1]
+    speeds = np.sqrt(np.einsum("ij,ij->i", density[:, 0], density[:, 0]))
+    share = missing * (speeds / (speeds + speeds[previous]))[:, None]
+    density[:, 0] += share
+    density[previous, -1] += missing - share
+    density[:, 1:-1] = reactions[:, 1:-1] / weights[1:-1, None]
+    return Pull(rim, space.reference, space.rim_parameters, density)
+
+
+def planar_pull(problem: Problem, mesh: FlatMesh) -> Pull:
+    table, rim = reference(1 if all(c.degree == 1 for c in problem.curves) else PLANAR_ORDER), mesh.rim
+    parameters, points = problem.outline.place(rim.wire, rim.parameters, table.fractions)
+    tangents = table.side_slopes @ (points - points[:, :1])
+    return Pull(rim, table, parameters, tangents[:, :, ::-1] * [1, -1] * (1 - 2 * rim.reversed)[:, None, None])
+
+
+def vertex_forces(pull: Pull, places: Floats, starts: np.ndarray, points: Floats) -> Floats:
+    """The forces on the boundary vertices at `places`, whose loops begin at `starts`."""
+    fractions, _, loads = pull.loads(places, len(pull.density))
+    following = np.arange(1, len(places) + 1)
+    following[starts[1:] - 1] = starts[:-1]
+    forces = (fractions - 1) @ loads
+    forces[following] -= fractions @ loads
+    return balanced(points, forces)
+
+
+def gradients(problem: Problem, pull: Pull) -> list[Floats | None]:
+    """For each wire that was made from points, the derivative of the area with respect to them."""
+    result: list[Floats | None] = [None] * len(problem.wires)
+    for low, high in zip(pull.rim.starts[:-1], pull.rim.starts[1:], strict=True):
+        w = pull.rim.wire[low]
+        wire, high = problem.wires[w], low + np.count_nonzero(pull.rim.wire[low:high] >= 0)
+        if wire._source is None:
+            continue
+        places = np.arange(low, high, dtype=float)
+        if len(wire._breaks) - 1 > len(wire.corners) + (not wire.closed):  # points inside the edges
+            t = np.append(pull.parameters[low:high, 0], pull.parameters[high - 1, -1])
+            knots = np.where(wire._breaks < t[0], wire._breaks + np.ptp(wire._breaks), wire._breaks)
+            inside = np.interp(knots, t, np.arange(low, high + 1))
+            places = np.union1d(places, inside[inside < high])
+        _, t, loads = pull.loads(places, high)
+        loads = problem.frame.directions_out(loads.reshape(t.size, -1)) * problem.frame.scale
+        result[w] = wire._pull_back(t.ravel(), loads)
+    return result

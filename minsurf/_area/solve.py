@@ -1,0 +1,111 @@
+"""The public function."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+from .._checks import place, positive_number
+from .._errors import ConvergenceWarning, InputError
+from .._film import Film, Progress
+from .._inputs import gather_wires
+from .._support import Support, attach
+from .._wire import Wire
+from . import warm
+from .fitting import fitted
+from .problem import is_planar, spatial_problem
+from .run import Run
+from .user_mesh import UserMesh, checked_mesh
+
+MAX_NODES = 50_000_000
+MAX_WIRES = 10_000
+LEAST_TOL = 1e-14
+
+
+def solve(
+    wires: Any = None,
+    *,
+    support: Support | None = None,
+    tol: float = 1e-4,
+    edge_length: float | None = None,
+    start: Any = None,
+    max_nodes: int = 4_000_000,
+    callback: Callable[[Progress], Any] | None = None,
+) -> Film:
+    """The film of least area on one or more wires.
+
+    wires: a Wire, an (n, d) array of points, a function of t in [0, 2π], a path, or a list of these.
+    support: a surface on which the ends of an open wire stand, and on which the film's edge slides.
+    tol: the relative error that `film.area` may have.
+    edge_length: the size of the triangles in the result. It does not change the area.
+    start: an earlier film to follow, or (vertices, faces) whose topology is kept. Without `wires`,
+        its boundary is the wire.
+    max_nodes: the most nodes of curved elements to use.
+    callback: called with `iteration`, `area`, `error` and `nodes` as attributes of one argument.
+        A true result stops the run.
+
+    Bad input raises InputError. A film that misses `tol`, or falls apart, comes with a ConvergenceWarning.
+    """
+    film = _film(_checked_run(tol, edge_length, max_nodes, callback), wires, support, start)
+    if film.status != "converged":
+        warnings.warn(film.message, ConvergenceWarning, stacklevel=2)
+    return film
+
+
+def _film(run: Run, given: Any, support: Support | None, start: Any) -> Film:
+    mesh = None if start is None or isinstance(start, Film) else checked_mesh(start)
+    wires, side = _checked_wires(given, support, start, mesh)
+    if start is not None and (dim := (mesh or start).vertices.shape[1]) != wires[0].dim:
+        raise InputError(f"start is in {dim} dimensions, but the wire is in {wires[0].dim}")
+    if isinstance(start, Film):
+        if len(start.boundaries) != len(wires):
+            raise InputError(f"start spans {len(start.boundaries)} wires, but there are {len(wires)}")
+        if "groups" in start._state:
+            return run.in_groups(wires, warm.groups(start))
+        if not warm.fits(start, wires):
+            mesh = checked_mesh((start.vertices, start.faces))
+        elif support is not None or not is_planar(wires):  # a planar film has no branches to follow
+            return run.from_film(spatial_problem(wires, support, side), start)
+    if mesh is not None:
+        problem = spatial_problem(wires, support, side)
+        return run.from_mesh(problem, fitted(problem, mesh))
+    return run.closed_wires(wires) if support is None else run.open_wire(wires[0], support, side)
+
+
+def _checked_wires(given: Any, support: Support | None, start: Any, mesh: UserMesh | None) -> tuple[list[Wire], int]:
+    """The wires, and the side of the support that they are on."""
+    if given is not None:
+        wires = gather_wires(given)
+    elif mesh is not None:
+        wires = [Wire.from_points(mesh.vertices[loop]) for loop in mesh.loops]
+    elif start is not None:
+        wires = list(start._wires)
+    else:
+        raise InputError("give a wire, or a mesh as start=(vertices, faces)")
+    if len(wires) > MAX_WIRES:
+        raise InputError(f"a film may have at most {MAX_WIRES:,} wires, not {len(wires):,}")
+    if support is not None:
+        if len(wires) > 1:
+            raise InputError(f"a support takes one wire, not {len(wires)}")
+        wire, side = attach(wires[0], support)
+        return [wire], side
+    for w, wire in enumerate(wires):
+        if not wire.closed:
+            first, last = wire._ends
+            raise InputError(
+                f"{'the wire' if len(wires) == 1 else f'wire {w}'} is open, and there is no support: its ends, "
+                f"{place(first)} and {place(last)}, are {((first - last) ** 2).sum() ** 0.5:.6g} apart"
+            )
+    return wires, 1
+
+
+def _checked_run(tol: Any, edge_length: Any, max_nodes: Any, callback: Any) -> Run:
+    if not LEAST_TOL <= (tol := positive_number(tol, "tol")) < 1:
+        raise InputError(f"tol is a relative error, from {LEAST_TOL:g} to below 1, not {tol:g}")
+    if not 3 <= (max_nodes := positive_number(max_nodes, "max_nodes")) <= MAX_NODES or max_nodes % 1:
+        raise InputError(f"max_nodes must be a whole number from 3 to {MAX_NODES:,}, not {max_nodes:g}")
+    if callback is not None and not callable(callback):
+        raise InputError(f"callback must be a function, not {type(callback).__name__}")
+    edge_length = None if edge_length is None else positive_number(edge_length, "edge_length")
+    return Run(tol, edge_length, int(max_nodes), callback)

@@ -1,0 +1,108 @@
+"""Checks a user's triangle mesh, orients it if it can be, and finds its boundary loops."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._arrays import Floats, Indices
+from .._checks import check_dimension, place, real_array
+from .._errors import InputError
+from .._kernels.triangulation import find_neighbours
+from .mesh import components, labelled
+
+MAX_FACES = 4_000_000
+
+
+class UserMesh(NamedTuple):
+    vertices: Floats
+    faces: Indices
+    loops: list[Indices]
+
+
+def checked_mesh(start: Any) -> UserMesh:
+    try:
+        vertices, faces = start
+        faces = np.asarray(faces)
+    except (TypeError, ValueError):
+        raise InputError("start must be an earlier film, or (vertices, faces) with three indices a face") from None
+    vertices = real_array(vertices, "the mesh's vertices")
+    if vertices.ndim != 2:
+        raise InputError(f"the mesh's vertices must have the shape (n, d), not {vertices.shape}")
+    check_dimension(vertices.shape[1], "the mesh's vertices")
+    if faces.ndim != 2 or faces.shape[1] != 3 or not 0 < len(faces) <= MAX_FACES:
+        raise InputError(f"the mesh's faces must be 1 to {MAX_FACES:,} triangles, shape (m, 3), not {faces.shape}")
+    if faces.dtype.kind not in "iuf" or (faces != np.round(faces)).any():
+        raise InputError("the mesh's faces must be whole numbers")
+    if (outside := ((faces < 0) | (faces >= len(vertices))).any(1)).any():
+        face = outside.argmax()
+        raise InputError(f"face {face} is {faces[face].tolist()}, but the vertices are 0 to {len(vertices) - 1}")
+    faces = np.array(faces, np.int32, order="C")
+    if (repeated := (faces == np.roll(faces, 1, axis=1)).any(1)).any():
+        raise InputError(f"face {repeated.argmax()} has a vertex twice: {faces[repeated.argmax()].tolist()}")
+    _check_manifold(vertices, faces)
+    faces = _oriented(faces, find_neighbours(faces, len(vertices)))
+    return UserMesh(vertices, faces, _boundary_loops(faces, find_neighbours(faces, len(vertices))))
+
+
+def _inner_sides(faces: Indices, neighbours: Indices) -> tuple[np.ndarray, ...]:
+    """For each inner side: its face, its neighbour, its first end's slot in each, its second's in the neighbour."""
+    face, side = np.nonzero(neighbours >= 0)
+    other, slot = neighbours[face, side], (side + 1) % 3
+    first = (faces[other] == faces[face, slot, None]).argmax(1)
+    return face, other, slot, first, (faces[other] == faces[face, (slot + 1) % 3, None]).argmax(1)
+
+
+def _check_manifold(vertices: Floats, faces: Indices) -> None:
+    neighbours = find_neighbours(faces, len(vertices))
+    if (neighbours == -2).any():
+        face, side = np.argwhere(neighbours == -2)[0]
+        a, b = sorted(np.delete(faces[face], side))
+        raise InputError(
+            f"the mesh is not a manifold: more than two faces share the edge from vertex {a} to vertex {b}, "
+            f"at {place((vertices[a] + vertices[b]) / 2)}"
+        )
+    face, other, slot, first, second = _inner_sides(faces, neighbours)
+    fans = labelled(
+        faces.size, np.append(3 * face + slot, 3 * face + (slot + 1) % 3), np.append(3 * other + first, 3 * other + second)
+    )
+    counts = np.bincount(faces.ravel()[np.unique(fans, return_index=True)[1]])
+    if counts.max() > 1:
+        raise InputError(
+            f"the mesh is not a manifold: separate fans of faces meet at vertex {counts.argmax()}, "
+            f"at {place(vertices[counts.argmax()])}"
+        )
+    labels = components(neighbours)
+    closed = ~np.isin(labels, labels[(neighbours < 0).any(1)])
+    if closed.any():
+        what = "the mesh" if closed.all() else "a part of the mesh"
+        raise InputError(
+            f"{what} is closed, so it has no boundary to hold a film: it has face {closed.argmax()}, "
+            f"at {place(vertices[faces[closed.argmax()]].mean(0))}"
+        )
+
+
+def _oriented(faces: Indices, neighbours: Indices) -> Indices:
+    """Each part with its faces turned like its first one. A one-sided part stays as it is."""
+    face, other, _, first, second = _inner_sides(faces, neighbours)
+    m, clash = len(faces), (first + 1) % 3 == second
+    sheets = labelled(2 * m, np.append(face, face + m), np.append(other + m * clash, other + m * ~clash))
+    return np.where((sheets[:m] > sheets[m:])[:, None], faces[:, ::-1], faces).astype(np.int32, order="C")
+
+
+def _boundary_loops(faces: Indices, neighbours: Indices) -> list[Indices]:
+    face, side = np.nonzero(neighbours < 0)
+    ahead: dict[int, list[int]] = {}
+    for a, b in zip(faces[face, (side + 1) % 3].tolist(), faces[face, (side + 2) % 3].tolist(), strict=True):
+        ahead.setdefault(a, []).insert(0, b)
+        ahead.setdefault(b, []).append(a)
+    loops = []
+    for first in sorted(ahead):
+        if first in ahead:
+            loop = [first, ahead.pop(first)[0]]
+            while loop[-1] != first:
+                a, b = ahead.pop(loop[-1])
+                loop.append(b if a == loop[-2] else a)
+            loops.append(np.array(loop[:-1], np.int32))
+    return loops

@@ -1,0 +1,18 @@
+cdef class Outline:
+    cdef tuple owned
+    cdef void** curves
+    cdef readonly int dim
+    cdef const double[::1] stops
+    cdef const int[::1] offsets
+
+    cdef void point(self, int wire, double t, double* out) noexcept nogil
+    cdef double unwrap(self, int wire, double t0, double t1) noexcept nogil
+    cdef double wrap(self, int wire, double t) noexcept nogil
+    cdef int stops_up_to(self, int wire, double t) noexcept nogil
+    cdef bint is_stop(self, int wire, double t) noexcept nogil
+    cdef int skipped(self, int wire, double t0, double t1) noexcept nogil
+    cdef double farthest_stop(self, int wire, double t0, double t1) noexcept nogil
+    cdef void spread(
+        self, int wire, double t0, double t1, const double* fractions, int count, double* out
+    ) noexcept nogil
+    cdef double between(self, int wire, double t0, double t1, double fraction) noexcept nogil

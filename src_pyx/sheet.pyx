@@ -1,0 +1,211 @@
+"""A flat-triangle film on its wires: edits that keep the boundary on them and the mesh Delaunay."""
+
+from libc.math cimport sqrt
+from libc.stdlib cimport free, realloc
+from libc.string cimport memcpy
+
+from minsurf._kernels.dense cimport corner_dot, distance
+from minsurf._kernels.triangulation cimport after, before, other_slot
+
+import numpy as np
+
+# Opposite angles must exceed a straight angle by about this much for a flip, so that rounding cannot cycle.
+cdef double FLIP_MARGIN = 1e-7
+
+
+cdef inline double cosine(const double* o, const double* a, const double* b, int d) noexcept nogil:
+    return corner_dot(o, a, b, d) / sqrt(corner_dot(o, a, a, d) * corner_dot(o, b, b, d) + 1e-300)
+
+
+cdef class Sheet(Triangulation):
+    """Built from, and turned back into, the arrays of a `FlatMesh`."""
+
+    def __init__(
+        self, Outline outline, const double[:, ::1] points, const int[:, ::1] elements, const int[::1] wire,
+        const double[::1] parameter, const int[::1] following, const double[::1] caps
+    ):
+        cdef int n = points.shape[0], v
+        Triangulation.__init__(self, elements, n)
+        self.outline, self.d = outline, points.shape[1]
+        self.reserve(n, 0)
+        with nogil:
+            memcpy(self.x, &points[0, 0], sizeof(double) * n * self.d)
+            for v in range(n):
+                self.vertex[v] = Vertex(wire[v], following[v], -1, False, parameter[v], caps[v], caps[v])
+                self.vertex[v].stop = wire[v] >= 0 and outline.is_stop(wire[v], parameter[v])
+            for v in range(n):
+                if following[v] >= 0:
+                    self.vertex[following[v]].preceding = v
+
+    def __dealloc__(self):
+        free(self.x)
+        free(self.vertex)
+        free(self.stack)
+
+    def arrays(self):
+        """The constructor's arrays for the mesh as it is now, with neighbouring triangles numbered closely."""
+        cdef int n = 0, m = 0, v, t, i, j, u, done = 0
+        cdef int[::1] label = np.full(self.vertex_count + 2 * self.triangle_count, -1, np.int32)
+        cdef int* seen = &label[self.vertex_count]
+        cdef int* order = seen + self.triangle_count
+        with nogil:
+            for t in range(self.triangle_count):
+                if self.corner[3 * t] >= 0 and seen[t] < 0:
+                    seen[t], order[m], m = 1, t, m + 1
+                while done < m:
+                    for i in range(3):
+                        v, u = self.corner[3 * order[done] + i], self.across[3 * order[done] + i]
+                        if label[v] < 0:
+                            label[v], n = n, n + 1
+                        if u >= 0 and seen[u] < 0:
+                            seen[u], order[m], m = 1, u, m + 1
+                    done += 1
+        result = (
+            np.empty((n, self.d)), np.empty((m, 3), np.int32), np.empty(n, np.int32),
+            np.empty(n), np.empty(n, np.int32), np.empty(n)
+        )
+        cdef double[:, ::1] points = result[0]
+        cdef int[:, ::1] elements = result[1]
+        cdef int[::1] wire = result[2], following = result[4]
+        cdef double[::1] parameter = result[3], caps = result[5]
+        with nogil:
+            for t in range(m):
+                for i in range(3):
+                    elements[t, i] = label[self.corner[3 * order[t] + i]]
+            for v in range(self.vertex_count):
+                j = label[v]
+                if j >= 0:
+                    memcpy(&points[j, 0], self.x + v * self.d, self.d * sizeof(double))
+                    wire[j], parameter[j], caps[j] = self.vertex[v].wire, self.vertex[v].t, self.vertex[v].cap
+                    following[j] = label[self.vertex[v].following] if wire[j] != INNER else -1
+        return result
+
+    cdef int reserve(self, int vertices, int triangles) except -1 nogil:
+        cdef void* moved
+        Triangulation.reserve(self, vertices, triangles)
+        if self.d and self.room < self.vertex_room:
+            moved = realloc(self.x, sizeof(double) * self.d * self.vertex_room)
+            if moved != NULL:
+                self.x = <double*>moved
+                moved = realloc(self.vertex, sizeof(Vertex) * self.vertex_room)
+            if moved == NULL:
+                raise MemoryError()
+            self.vertex, self.room = <Vertex*>moved, self.vertex_room
+        return 0
+
+    cdef int push(self, int t) except -1 nogil:
+        """Queue a triangle for `legalise`."""
+        cdef void* moved
+        if self.top == self.stack_room:
+            moved = realloc(self.stack, sizeof(int) * (2 * self.top + 64))
+            if moved == NULL:
+                raise MemoryError()
+            self.stack, self.stack_room = <int*>moved, 2 * self.top + 64
+        self.stack[self.top] = t
+        self.top += 1
+        return 0
+
+    cdef double length(self, int t, int i) noexcept nogil:
+        cdef int* c = self.corner + 3 * t
+        return distance(self.x + c[after(i)] * self.d, self.x + c[before(i)] * self.d, self.d)
+
+    cdef int tail(self, int t, int i) noexcept nogil:
+        """The end of boundary edge (t, i) that the other end follows."""
+        cdef int a = self.corner[3 * t + after(i)], b = self.corner[3 * t + before(i)]
+        return a if self.vertex[a].following == b else b
+
+    cdef int skipped(self, int a) noexcept nogil:
+        """How many stops the boundary edge that starts at a still lacks."""
+        cdef Vertex* v = self.vertex + a
+        cdef Vertex* w = self.vertex + v.following
+        return self.outline.skipped(v.wire, v.t, w.t) if min(v.wire, w.wire) >= 0 else 0
+
+    cdef int legalise(self) except -1 nogil:
+        """Flip edges, from the queued triangles outwards, until opposite angles sum to at most 180 degrees.
+
+        Such a flip never adds area, in any dimension.
+        """
+        cdef int d = self.d, flips = 0, t, i, u, a, b
+        cdef int* c
+        cdef double* p
+        cdef double* q
+        while self.top:
+            self.top -= 1
+            t = self.stack[self.top]
+            c = self.corner + 3 * t
+            if c[0] < 0 or flips > 50 * self.triangle_count:
+                continue
+            for i in range(3):
+                u = self.across[3 * t + i]
+                if u < 0:
+                    continue
+                a, b = c[i], self.corner[3 * u + other_slot(self.corner + 3 * u, c[after(i)], c[before(i)])]
+                p, q = self.x + c[after(i)] * d, self.x + c[before(i)] * d
+                if corner_dot(self.x + a * d, p, q, d) >= 0 and corner_dot(self.x + b * d, p, q, d) >= 0:
+                    continue
+                if cosine(self.x + a * d, p, q, d) + cosine(self.x + b * d, p, q, d) > -FLIP_MARGIN:
+                    continue
+                if a != b and not self.joined(a, b):
+                    self.flip(t, i)
+                    self.push(t)
+                    self.push(u)
+                    flips += 1
+                    break
+        return flips
+
+    cdef int flip_all(self) except -1 nogil:
+        cdef int t, flips = 0, d = self.d
+        cdef double* a
+        cdef double* b
+        cdef double* c
+        for t in range(self.triangle_count):
+            if self.corner[3 * t] >= 0:
+                a = self.x + self.corner[3 * t] * d
+                b = self.x + self.corner[3 * t + 1] * d
+                c = self.x + self.corner[3 * t + 2] * d
+                if min(corner_dot(a, b, c, d), corner_dot(b, c, a, d), corner_dot(c, a, b, d)) < 0:
+                    self.push(t)
+                    flips += self.legalise()
+        return flips
+
+    cdef int insert(self, int t, int i, double fraction) except -1 nogil:
+        """Split edge (t, i) and queue its triangles. Returns the new vertex.
+
+        A boundary edge is split at a stop that it skips, or else at `fraction` of the way from its tail.
+        """
+        cdef int u = self.across[3 * t + i], d = self.d, k
+        cdef int a = self.corner[3 * t + after(i)] if u >= 0 else self.tail(t, i)
+        cdef int b = self.corner[3 * t + after(i)] + self.corner[3 * t + before(i)] - a
+        cdef int v = self.split_edge(t, i)
+        cdef Vertex* p = self.vertex + a
+        cdef Vertex* q = self.vertex + b
+        cdef Vertex* new = self.vertex + v
+        new[0] = Vertex(INNER, -1, -1, False, 0, max(p.cap, q.cap), 0.5 * (p.size + q.size))
+        if u < 0:
+            new.wire, new.preceding, new.following = min(p.wire, q.wire), a, b
+            new.stop = self.skipped(a) > 0
+            p.following = q.preceding = v
+        if new.wire < 0:
+            for k in range(d):
+                self.x[v * d + k] = (1 - fraction) * self.x[a * d + k] + fraction * self.x[b * d + k]
+        else:
+            if new.stop:
+                new.t = self.outline.farthest_stop(new.wire, p.t, q.t)
+            else:
+                new.t = self.outline.between(new.wire, p.t, q.t, fraction)
+            self.outline.point(new.wire, new.t, self.x + v * d)
+        self.push(t)
+        self.push(self.triangle_count - 1)
+        if u >= 0:
+            self.push(u)
+            self.push(self.triangle_count - 2)
+        return v
+
+    cdef void remove(self, int t, int i, int gone) noexcept nogil:
+        """Collapse edge (t, i) onto the end that is not `gone`."""
+        cdef Vertex* v = self.vertex + gone
+        cdef Vertex* kept = self.vertex + self.corner[3 * t + after(i)] + self.corner[3 * t + before(i)] - gone
+        kept.cap = min(kept.cap, v.cap)
+        if v.wire != INNER:
+            self.vertex[v.preceding].following, self.vertex[v.following].preceding = v.following, v.preceding
+        self.collapse(t, i, gone)
