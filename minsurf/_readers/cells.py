@@ -15,7 +15,7 @@ SEPARATORS = (";", "\t", "|", ",", " ")  # a comma may be a decimal mark, so the
 
 # A spreadsheet's error value, such as #N/A or #DIV/0!, is a bad cell and not a comment.
 _HASH = r"#(?!N/?[AVDB]\b|[A-Z/0]+[!?]|#+[,;\t][-\d#])"
-_COMMENT_LINE = re.compile(rf"\s*\"?(?:{_HASH}|[%!]|//|;+ *[^\W\d_][^;]*$|(?i:rem) )")
+_COMMENT_LINE = re.compile(rf"\s*\"?(?:{_HASH}|[%!]|//|```|;+ *[^\W\d_][^;]*$|(?i:rem) )")
 _TRAILING_COMMENT = re.compile(rf"(?:(?<=[\d.)\]}}]){_HASH}|(?<=[^,;\s])\s+(?:{_HASH}|! |% |//))[^\"]*$")
 _BRACKETED = re.compile(r"[(\[{<]([^()\[\]{}<>]*)[)\]}>]")
 _OPEN_POINT = re.compile(r"[(\[{][-+.,\deE\s]*$")
@@ -26,7 +26,7 @@ _PLAIN = str.maketrans(
     dict.fromkeys("\u2212\u2012\u2013\u2010\u2011", "-")
     | dict.fromkeys("\xa0\u2009\u202f\u3000\f\v", " ")
     | dict.fromkeys("\u200b\u200e\u200f", "")
-    | {"\u2019": "'", "\u201c": '"', "\u201d": '"', "\uff0c": ","}
+    | {"\u2019": "'", "\u201c": '"', "\u201d": '"', "\uff0c": ",", "\uff0e": ".", "\uff0d": "-"}
 )
 
 
@@ -94,6 +94,9 @@ def _without_frame_heads(lines: list[str]) -> list[str]:
     while start < end:
         if not re.fullmatch(r"\s*[0-9]{1,9}\s*", lines[start]) or start + 2 + int(lines[start]) > end:
             return lines
+        free, first = (re.split(r"[,;\s]+", line.strip()) for line in [*lines[start + 1 : start + 3], ""][:2])
+        if list(map(is_number, free)) == list(map(is_number, first)):
+            return lines  # it is a point, so the count stands alone
         marked[start + 1] = "# " + lines[start + 1]
         start += 2 + int(lines[start])
     return marked

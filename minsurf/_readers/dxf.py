@@ -61,7 +61,9 @@ def _load(data: bytes) -> Any:
     try:
         if data.startswith(b"AutoCAD Binary DXF"):
             return ezdxf.document.Drawing.load(ezdxf.lldxf.tagger.binary_tags_loader(data))
-        return ezdxf.read(io.StringIO(decode(data).strip() + "\n"))
+        return ezdxf.read(
+            io.StringIO("".join(f"{line.rstrip()}\n" for line in decode(data).strip().split("\n")))
+        )
     except Exception as error:  # a damaged file raises more kinds than DXFError
         raise InputError(f"this is not a sound DXF file: {str(error) or 'it is cut short'}") from error
 

@@ -15,13 +15,16 @@ from .numbers import is_number, is_placeholder
 LONGEST_HEADING = 500  # lines
 CERTAIN = 10**9  # in place of a count of blank lines: a new wire begins here for sure
 
+_SUMMARY = re.compile(r"(grand |sub)?total|sum(me)?|mean|average|median|min|max|std|sd|gesamt", re.IGNORECASE)
+
 
 @dataclass
 class Table:
     """The rows of points in a text file."""
 
     separator: str
-    width: int
+    width: int  # cells in a typical row
+    numbers: int  # and how many of them are numbers
     names: list[str] = field(default_factory=list)  # none without a header
     rows: list[list[str]] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
@@ -32,10 +35,10 @@ def read_table(text: str) -> Table:
     """Sort the lines of a table into its header and its rows."""
     lines, separator = split_table(text)
     sample = [line.cells for line in lines[:: 1 + len(lines) // 2000] if not line.comment]
-    widths = Counter(len(cells) for cells in sample if _count_numbers(cells) >= 2)
-    if not widths:
+    shapes = Counter((len(cells), count) for cells in sample if (count := _count_numbers(cells)) >= 2)
+    if not shapes:
         raise InputError("found no rows of two or more numbers")
-    table = Table(separator, max(widths, key=lambda width: (widths[width], width)))
+    table = Table(separator, *max(shapes, key=lambda shape: (shapes[shape], shape)))
     first = _read_header(lines, table)
     announced: list[tuple[Line, int]] = []  # lines that give the number of points after them
     blank = 0
@@ -58,6 +61,7 @@ def read_table(text: str) -> Table:
     if not table.rows:
         raise InputError("found no rows of two or more numbers")
     _check_counts(announced, len(table.rows))
+    _check_last_row(table)
     return table
 
 
@@ -76,6 +80,9 @@ def _read_header(lines: list[Line], table: Table) -> int:
     found: list[tuple[tuple[bool, bool], int, list[str]]] = []
     points = 0
     for index, line in enumerate(lines[:LONGEST_HEADING]):
+        if not points and line.cells == ["", *map(str, range(table.width - 1))]:  # pandas, without names
+            table.names = ["index"] + [""] * (table.width - 1)
+            return index + 1
         if not line.comment and _count_numbers(line.cells) >= 2:
             points += len(line.cells) == table.width
             if points >= 3 or (points and any(axes for (axes, _), _, _ in found)):
@@ -142,12 +149,18 @@ def _is_title(line: Line, table: Table) -> bool:
     if not words:
         return False
     if len(numbers) > 1:
-        return (
-            len(words) > 1 if table.separator == " " else len(line.cells) != table.width or not line.cells[-1]
-        )
+        is_wordy = len(words) > table.width - table.numbers + 1
+        return is_wordy or (len(numbers) < table.numbers - 1 and len(line.cells) != table.width)
     if table.separator == " ":  # "NACA 2412" or "Frame 3"
         return len(filled) != table.width or len(words) > 1 or (filled[0] in words and numbers[0].isdecimal())
     return len(filled) < table.width and filled == line.cells[: len(filled)] and filled[0] in words
+
+
+def _check_last_row(table: Table) -> None:
+    """A spreadsheet's row of totals looks like a point."""
+    for cell in table.rows[-1]:
+        if _SUMMARY.fullmatch(cell) and cell not in table.rows[0]:
+            raise InputError(f"line {table.lines[-1]}: the row {cell!r} is not a point; remove it")
 
 
 def _check_counts(announced: list[tuple[Line, int]], total: int) -> None:

@@ -22,6 +22,8 @@ MOST_ELEMENTS = 200_000  # with every <use> unpacked
 IN_LAYER = "data-minsurf-layer"  # children inherit it, as they do any attribute
 SLIVER = 0.05  # of the segment before it: a closing line this short, and within the gap allowed, is rounding
 
+_NUMBER = r"(?>[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)"
+
 
 def read_svg(data: bytes, options: Options) -> list[Found]:
     library = require("svgelements", "cad")
@@ -64,6 +66,7 @@ def _prepared(text: str, layer: str | None) -> ElementTree.Element:
     if _tag(root) != "svg":
         raise InputError(f"this is not an SVG drawing: it begins with <{_tag(root)}>")
     _check_size(root)
+    _check_data(root)
     for parent in list(root.iter()):
         for child in [child for child in parent if _tag(child) in TEMPLATES]:
             parent.remove(child)
@@ -94,6 +97,22 @@ def _check_size(root: ElementTree.Element) -> None:
             waiting += [
                 by_id[link] for key, link in element.items() if key.endswith("href") and link in by_id
             ]
+
+
+def _check_data(root: ElementTree.Element) -> None:
+    """The library skips what it cannot read, which would leave a different shape."""
+    for element in root.iter():
+        if _tag(element) == "path":
+            text = element.get("d", "")
+            stray = re.sub(rf"{_NUMBER}|[MmLlHhVvCcSsQqTtAaZz,\s]", "", text)
+        elif _tag(element) in ("polygon", "polyline"):
+            text = element.get("points", "")
+            stray = re.sub(rf"{_NUMBER}[,\s]*{_NUMBER}|[,\s]", "", text)
+        else:
+            continue
+        if stray:
+            name = element.get("id") or text[:30]
+            raise InputError(f"the {_tag(element)} {name!r} is not sound: {stray[:20]!r} is out of place")
 
 
 def _tag(element: ElementTree.Element) -> str:

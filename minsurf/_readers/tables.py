@@ -11,7 +11,7 @@ from .._arrays import Floats
 from .._checks import real_array
 from .._errors import InputError
 from .._wire import Wire
-from .blocks import ORDINARY, split_blocks
+from .blocks import split_blocks
 from .columns import (
     choose_columns,
     column_label,
@@ -150,19 +150,14 @@ def _is_airfoil_by_sides(points: Floats, table: Table) -> bool:
 
 def _starts_with_column_numbers(points: Floats, table: Table) -> bool:
     """Whether the first row is the header 0,1,2 that pandas gives to columns without names."""
-    first = [cell for cell in table.rows[0] if cell]
-    if table.names or len(points) < 4 or first != [str(k) for k in range(len(first))]:
+    if table.names or len(points) < 5 or table.rows[0] != [str(k) for k in range(table.width)]:
         return False
-    if len(first) < len(table.rows[0]):  # above an index, there is an empty cell
-        return not table.rows[0][0]
+    if any(cell.lstrip("-").isdecimal() for row in table.rows[1:] for cell in row):
+        return False  # whole numbers are written so elsewhere too
     longest = np.linalg.norm(np.diff(points[1:], axis=0), axis=1).max()
-    is_stray = min(math.dist(points[0], points[1]), math.dist(points[0], points[-1])) > ORDINARY * longest
-    is_stray |= (
-        math.dist(points[1], points[-1])
-        <= 1.05 * longest
-        < max(math.dist(points[0], p) for p in points[[1, -1]]) / ORDINARY
-    )
-    return is_stray and not any(cell.lstrip("-").isdecimal() for row in table.rows[1:] for cell in row)
+    detour = math.dist(points[-1], points[0]) + math.dist(points[0], points[1])
+    closing = math.dist(points[-1], points[1])
+    return bool(closing <= 1.05 * longest and detour > closing + longest)
 
 
 def _as_pieces(points: Floats, table: Table, options: Options) -> list[Found]:

@@ -1,0 +1,176 @@
+"""The options and their help."""
+
+import argparse
+import math
+import re
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from .._errors import InputError
+from .report import complain
+
+EXAMPLES = """\
+examples:
+  minsurf solve wire.csv -o film.stl -o film.png
+  minsurf solve --formula "cos(t), sin(t), 0.3*sin(2*t)" --tol 1e-8 -o film.html
+  minsurf solve top.dxf bottom.dxf -o tube.obj          one film on several wires
+  minsurf solve frames.csv --group frame --each --json  one film for each frame
+  minsurf solve *.pdb --each --jobs 4 -o "{name}.ply"   every disulfide loop
+  minsurf solve arch.csv --plane 0,0,0,0,0,1            an open wire that stands on z = 0
+  minsurf solve band.obj --relax -o film.obj            relax a mesh of your own
+  minsurf solve wire.csv --method conformal -o map.png  a conformal map from the disk
+
+exit status: 0 converged, 1 not converged, 2 bad input
+"""
+TAKE_NUMBERS = ("--plane", "--sphere", "--cylinder", "--interval", "--outline")
+TAKE_TEXT = ("--formula", "--support", "--residues", "--tol", "--edge-length", "--gap", "--round")
+ONLY_FOR = {"tol": "area", "edge_length": "area", "max_nodes": "area", "rings": "conformal"}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see {self.prog} --help)")
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> NoReturn:
+        from importlib.metadata import PackageNotFoundError, version
+
+        try:
+            print("minsurf", version("minsurf"))
+        except PackageNotFoundError:
+            print("minsurf, not installed")
+        parser.exit()
+
+
+def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
+    """The options of `minsurf solve`, checked against one another."""
+    style: dict[str, Any] = {
+        "epilog": EXAMPLES,
+        "formatter_class": argparse.RawDescriptionHelpFormatter,
+        "allow_abbrev": False,
+    }
+    top = _Parser(prog="minsurf", description="Find the soap film on a wire.", **style)
+    top.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    solve = top.add_subparsers(title="commands", metavar="solve", required=True).add_parser(
+        "solve",
+        prog="minsurf solve",
+        usage="minsurf solve [FILE]... [--formula X,Y,Z] [-o OUT]... [options]",
+        help="find the film on the wires in files or formulas; see minsurf solve --help",
+        description="Find the film of least area on the wires in the files and formulas.",
+        **style,
+    )
+    _add_options(solve)
+    if list(argv[:1]) != ["solve"]:
+        top.parse_args(argv)  # shows the help or the version, or names the fault
+    arguments = solve.parse_intermixed_args(_with_values_attached(argv[1:]))
+    if not arguments.files and (arguments.relax or not arguments.formula):
+        solve.error("--relax needs a mesh file" if arguments.relax else "give a file or a --formula")
+    if arguments.interval is not None and not arguments.formula:
+        solve.error("--interval belongs to a --formula")
+    if arguments.outline is not None and arguments.plane is None:
+        solve.error("--outline belongs to a --plane")
+    if arguments.relax and (arguments.method != "area" or (arguments.each and arguments.formula)):
+        solve.error("--relax works only with --method area, and with --each only on mesh files")
+    for name, method in ONLY_FOR.items():
+        if getattr(arguments, name) is not None and arguments.method != method:
+            complain("warning", f"--{name.replace('_', '-')} is ignored: it belongs to --method {method}")
+            setattr(arguments, name, None)
+    return arguments
+
+
+def _add_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("wires").add_argument
+    add(
+        "files",
+        nargs="*",
+        metavar="FILE",
+        help=".csv .tsv .txt .dat .xyz .npy .obj .stl .ply .dxf .svg .pdb .cif",
+    )
+    add(
+        "--formula",
+        action="append",
+        default=[],
+        metavar="X,Y,Z",
+        help="a wire as formulas in t; may be repeated",
+    )
+    add("--interval", metavar="A,B", help="the range of t (default: 0,2*pi)")
+    add("--columns", metavar="X,Y,Z", help="a table's coordinates, by name or by number from 1")
+    add("--group", metavar="COLUMN", help="the column that tells a table's wires or time frames apart")
+    add("--layer", metavar="NAMES", help="the DXF or SVG layers to read")
+    add("--residues", metavar="RANGES", help="a protein's loops, such as A96-A146 (default: disulfide loops)")
+    add("--gap", type=_positive, metavar="LENGTH", help="bridge gaps up to this wide between pieces")
+    add("--smooth", action="store_true", help="a spline through the points, in place of the polygon")
+    add("--round", type=_positive, metavar="RADIUS", help="round the wires' corners")
+    add("--relax", action="store_true", help="relax the mesh in the first FILE, keeping its topology")
+
+    group = parser.add_argument_group("a support, on which the film's edge slides")
+    add = group.add_mutually_exclusive_group().add_argument
+    add("--plane", metavar="X,Y,Z,NX,NY,NZ", help="a plane: a point, then the normal")
+    add("--sphere", metavar="X,Y,Z,R", help="a sphere: the centre, then the radius")
+    add(
+        "--cylinder", metavar="X,Y,Z,AX,AY,AZ,R", help="a cylinder: a point on the axis, the axis, the radius"
+    )
+    add("--support", metavar="FORMULA", help='an equation in x, y and z, such as "z = 0.2*x^2"')
+    group.add_argument(
+        "--outline", metavar="CORNERS", help='the plane is a convex plate: "X,Y,Z; ..." or a file'
+    )
+
+    add = parser.add_argument_group("solving").add_argument
+    add(
+        "--method",
+        choices=("area", "conformal"),
+        default="area",
+        help="least area (default), or a conformal map",
+    )
+    add("--tol", type=_positive, metavar="X", help="the area's relative error (default: 1e-4)")
+    add("--edge-length", type=_positive, metavar="LENGTH", help="the size of the triangles")
+    add("--max-nodes", type=_count, metavar="N", help="give up at this many nodes")
+    add("--rings", type=_count, metavar="N", help="rings of the conformal method's disk (default: 8)")
+    add("--each", action="store_true", help="one film on each wire, in place of one film on all")
+    add("--jobs", type=_count, default=1, metavar="N", help="with --each, solve N films at a time")
+
+    add = parser.add_argument_group("results").add_argument
+    add(
+        "-o",
+        "--output",
+        action="append",
+        default=[],
+        metavar="OUT",
+        help="write .obj .stl .ply .vtu .png .svg .pdf .html or .npz; may be repeated. "
+        "Several films are numbered, unless OUT has {name} in it",
+    )
+    add("--json", action="store_true", help="print one JSON object a film, in place of the summary")
+
+
+def _with_values_attached(argv: Sequence[str]) -> list[str]:
+    """argparse takes -1,0,0 or -sin(t) for an option. Numbers may also stand apart: --sphere 0 0 0 1."""
+    waiting, result = list(argv), []
+    while waiting:
+        word = waiting.pop(0)
+        if word in TAKE_NUMBERS + TAKE_TEXT and waiting and not waiting[0].startswith("--"):
+            values = [waiting.pop(0)]
+            while (
+                word in TAKE_NUMBERS
+                and waiting
+                and re.fullmatch(r"([-+*/.,;\de]|pi)*(\d|pi)[.,;]?", waiting[0])
+            ):
+                values.append(waiting.pop(0))
+            word = f"{word}={','.join(values)}"
+        result.append(word)
+    return result
+
+
+def _positive(text: str) -> float:
+    try:
+        if 0 < float(text) < math.inf:
+            return float(text)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a positive number")
+
+
+def _count(text: str) -> int:
+    if not _positive(text).is_integer():
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number")
+    return int(float(text))

@@ -1,0 +1,159 @@
+"""From files and formulas to the problems to solve."""
+
+import glob
+import os
+from argparse import Namespace
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+
+from .._arrays import Floats, Indices
+from .._errors import InputError
+from .._readers import SPECIAL_OPTIONS, Found, Options, find_wires, read_mesh, usable_options
+from .._support import Support
+from .._wire import Wire
+from .supports import has_support, parse_constants, parse_support
+
+DIP = 0.01  # of a wire's reach from the support: a wire that goes this far through it is meant to dip in
+
+
+@dataclass(frozen=True)
+class Problem:
+    """What one film is asked to span."""
+
+    name: str  # for people
+    stem: str  # for file names
+    wires: list[Wire] = field(default_factory=list)
+    support: Support | None = None
+    start: tuple[Floats, Indices] | None = None
+    error: Exception | None = None  # why it could not be read
+
+    @property
+    def dim(self) -> int:
+        return self.wires[0].dim if self.wires else 0 if self.start is None else self.start[0].shape[1]
+
+
+def gather_problems(arguments: Namespace) -> list[Problem]:
+    """One problem, or with --each one for every wire. There, a bad file costs no other film."""
+    files = input_files(arguments)
+    for name in SPECIAL_OPTIONS:
+        if getattr(arguments, name) is not None and not any(name in _usable(file) for file in files):
+            raise InputError(f"--{name} applies to none of the given files")
+    problems = []
+    for index, file in enumerate(files):
+        try:
+            if arguments.relax and (index == 0 or arguments.each):
+                problems.append(Problem(file, _stem(file), start=read_mesh(file)))
+            else:
+                problems += _from_file(file, arguments)
+        except (InputError, ImportError) as error:
+            if not arguments.each:
+                raise
+            problems.append(Problem(file, _stem(file), error=error))
+    for number, text in enumerate(arguments.formula, 1):
+        stem = "formula" if len(arguments.formula) == 1 else f"formula-{number}"
+        problems.append(_finished(Problem(text, stem, [_from_formula(text, arguments)]), arguments))
+    if not arguments.each:
+        problems = [_combined(problems, [*files, *arguments.formula], arguments)]
+    supports = {dim: parse_support(arguments, dim) for dim in {problem.dim for problem in problems} - {0}}
+    return [replace(problem, support=supports.get(problem.dim)) for problem in problems]
+
+
+def input_files(arguments: Namespace) -> list[str]:
+    """The files, with patterns expanded where the shell has not done so, as on Windows."""
+    return [
+        match
+        for file in arguments.files
+        for match in ([file] if os.path.exists(file) else sorted(glob.glob(file)) or [file])
+    ]
+
+
+def _usable(file: str) -> set[str]:
+    try:
+        return usable_options(file)
+    except InputError:  # reported when the file is read
+        return set(SPECIAL_OPTIONS)
+
+
+def _stem(file: str) -> str:
+    return Path(file.removesuffix(".gz")).stem
+
+
+def _from_file(file: str, arguments: Namespace) -> list[Problem]:
+    special = {name: getattr(arguments, name) for name in SPECIAL_OPTIONS}
+    options = Options(closed=not has_support(arguments), smooth=arguments.smooth, **special)
+    found = find_wires(file, options)
+    if not options.closed and any(_dips(one, arguments) for one in found):
+        with suppress(InputError):  # a drawing's open path stays open
+            pairs = zip(found, find_wires(file, replace(options, closed=True)), strict=False)
+            found = [loop if _dips(one, arguments) else one for one, loop in pairs]
+    if not arguments.each and sum(one.alone for one in found) > 1:
+        raise InputError(
+            f"{file} has {len(found)} loops ({', '.join(one.name for one in found[:12])}): "
+            "pick one with --residues, or give each its own film with --each"
+        )
+    problems = []
+    for number, one in enumerate(found, 1):
+        label = one.name or (f"wire {number}" if len(found) > 1 else "")
+        problem = Problem(f"{file}, {label}" if label else file, f"{_stem(file)} {label}".strip())
+        if isinstance(one.wire, InputError):
+            problems.append(replace(problem, error=one.wire))
+        else:
+            problems.append(_finished(replace(problem, wires=[one.wire]), arguments))
+    return problems
+
+
+def _dips(found: Found, arguments: Namespace) -> bool:
+    """A table does not say whether its wire is closed. It is, if it passes through the support."""
+    wire = found.wire
+    if isinstance(wire, InputError) or wire.closed or (support := parse_support(arguments, wire.dim)) is None:
+        return False
+    distance = support._distance(wire(np.append(np.linspace(*wire.interval, 500), wire.corners)))
+    return bool(min(distance.max(), -distance.min()) > DIP * np.abs(distance).max())
+
+
+def _from_formula(text: str, arguments: Namespace) -> Wire:
+    limits = (
+        np.array([0, 2 * np.pi])
+        if arguments.interval is None
+        else parse_constants("--interval", arguments.interval)
+    )
+    if len(limits) != 2:
+        raise InputError(f"--interval takes two numbers, such as 0,pi, not {arguments.interval!r}")
+    interval = float(limits[0]), float(limits[1])
+    try:
+        return Wire.from_formulas(text, interval=interval)
+    except InputError:
+        if not has_support(arguments):
+            raise
+    return Wire.from_formulas(text, interval=interval, closed=False)
+
+
+def _finished(problem: Problem, arguments: Namespace) -> Problem:
+    if arguments.round is None:
+        return problem
+    try:
+        return replace(problem, wires=[wire.rounded(arguments.round) for wire in problem.wires])
+    except InputError as error:
+        return replace(problem, wires=[], error=InputError(f"{problem.name}: {error}"))
+
+
+def _combined(problems: list[Problem], sources: list[str], arguments: Namespace) -> Problem:
+    for problem in problems:
+        if problem.error is not None:
+            raise problem.error
+        if problem.dim != problems[0].dim:
+            raise InputError(
+                f"{problems[0].name} has {problems[0].dim} coordinates, but {problem.name} has {problem.dim}"
+            )
+    if len(problems) == 1:
+        return problems[0]
+    wires = [wire for problem in problems for wire in problem.wires]
+    if arguments.method == "conformal":
+        raise InputError(
+            f"--method conformal takes one wire, not {len(wires)}; --each gives each its own film"
+        )
+    name = " + ".join(sources) if len(sources) <= 3 else f"{sources[0]} and {len(sources) - 1} more"
+    return Problem(name, _stem(sources[0]) if arguments.files else "formula", wires, start=problems[0].start)
