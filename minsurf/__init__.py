@@ -1,9 +1,11 @@
 """The soap film on a wire: minimal surfaces with an error estimate."""
 
 from ._area import solve
+from ._batch import solve_many
 from ._conformal import ConformalFilm, solve_conformal
 from ._errors import ConvergenceWarning, InputError
 from ._film import Film, Progress
+from ._loading import load
 from ._readers import read_wires
 from ._support import Cylinder, Implicit, Plane, Sphere
 from ._wire import Wire
@@ -19,7 +21,9 @@ __all__ = [
     "Progress",
     "Sphere",
     "Wire",
+    "load",
     "read_wires",
     "solve",
     "solve_conformal",
+    "solve_many",
 ]

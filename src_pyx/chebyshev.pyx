@@ -113,7 +113,8 @@ def compare_ends(const double[:, :, ::1] coefficients, const double[::1] breaks,
             for m in range(1, 3):
                 jump[m], size[m] = max(jump[m], fabs(right[m] - left[m])), max(size[m], fabs(right[m]))
         # Markov's inequality: each derivative of a polynomial with n terms multiplies noise by up to n².
-        rate, other = 2 * n * n / (breaks[i + 1] - breaks[i]), 2 * n * n / (breaks[before + 1] - breaks[before])
+        rate = 2 * n * n / (breaks[i + 1] - breaks[i])
+        other = 2 * n * n / (breaks[before + 1] - breaks[before])
         rough[i] = (
             size[1] < 4 * noise[i] * rate
             or jump[1] > 4 * (noise[i] * rate + noise[before] * other) + 1e-6 * size[1]

@@ -43,6 +43,8 @@ def tidy(const double[:, ::1] points, bint closed, double merge, double seam, do
     cdef int[:, ::1] rows = result
     cdef int* kept = &rows[0, 0]
     cdef const double* p = &points[0, 0]
+    cdef const double* first
+    cdef const double* last
     with nogil:
         for i in range(n):
             while tail >= 1 and not same(p + dim * kept[tail], p + dim * i, dim, merge) and straight(
@@ -54,13 +56,14 @@ def tidy(const double[:, ::1] points, bint closed, double merge, double seam, do
                 kept[tail] = rows[1, tail] = i
             rows[2, tail] = i
         while closed and tail > head:
-            if same(p + dim * kept[tail], p + dim * kept[head], dim, seam):
+            first, last = p + dim * kept[head], p + dim * kept[tail]
+            if same(last, first, dim, seam):
                 rows[1, head] = rows[1, tail]
                 tail -= 1
                 seam = merge
-            elif straight(p + dim * kept[tail - 1], p + dim * kept[tail], p + dim * kept[head], dim, width, -1):
+            elif straight(p + dim * kept[tail - 1], last, first, dim, width, -1):
                 tail -= 1
-            elif straight(p + dim * kept[tail], p + dim * kept[head], p + dim * kept[head + 1], dim, width, -1):
+            elif straight(last, first, p + dim * kept[head + 1], dim, width, -1):
                 head += 1
             else:
                 break

@@ -91,8 +91,9 @@ def _standing_stretch(wire: Wire, profile: _Profile) -> tuple[float, float, int]
     side = int(profile.signs[np.abs(profile.heights).argmax()])
     if (profile.signs == -side).any():
         deepest = (side * profile.heights).argmin()
+        depth = abs(profile.heights[deepest]) * wire._size
         raise InputError(
-            f"the wire passes through the support, to a depth of {abs(profile.heights[deepest]) * wire._size:.3g} "
+            f"the wire passes through the support, to a depth of {depth:.3g} "
             f"at {place(wire(profile.t[deepest]))}; an open wire must stay on one side"
         )
     marks = np.flatnonzero(profile.marked)

@@ -65,7 +65,9 @@ def concatenate(shapes: Sequence[Shape], lengths: Sequence[float], closed: bool)
 
     terms = max(shape.coefficients.shape[1] for shape in shapes)
     coefficients = np.zeros((counts.sum(), terms, len(origin)))
-    breaks, corners, joints = [], [], []
+    breaks: list[Floats] = []
+    corners: list[Floats] = []
+    joints: list[Floats] = []
     for shape, first, low, high in zip(shapes, firsts.tolist(), stops[:-1], stops[1:], strict=True):
         coefficients[first : first + len(shape.coefficients), : shape.coefficients.shape[1]] = (
             shape.coefficients

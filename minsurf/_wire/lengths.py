@@ -43,4 +43,5 @@ def length_table(curve: Curve, breaks: Floats, coefficients: Floats) -> tuple[Fl
         lower, upper, whole = lower[~done], upper[~done], halves[~done]
     t = np.concatenate(starts)
     order = np.argsort(t)
-    return np.append(t[order], breaks[-1]), np.append(0, np.cumsum(np.concatenate(lengths)[order]))
+    totals = np.cumsum(np.concatenate(lengths)[order], dtype=np.longdouble)  # a running sum drifts
+    return np.append(t[order], breaks[-1]), np.append(0, totals).astype(float)

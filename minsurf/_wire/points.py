@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from operator import length_hint
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -84,8 +85,8 @@ def through_points(given: Any, closed: bool, smooth: bool) -> tuple[Shape, Sourc
 
 
 def _checked_points(given: Any, closed: bool) -> Floats:
-    if hasattr(given, "__len__") and getattr(given, "ndim", 1) and len(given) > MAX_POINTS:
-        raise InputError(f"a wire may have at most {MAX_POINTS:,} points, not {len(given):,}")
+    if (count := length_hint(given)) > MAX_POINTS:
+        raise InputError(f"a wire may have at most {MAX_POINTS:,} points, not {count:,}")
     points = real_array(given, "the wire's points")
     if points.ndim != 2 or not 2 <= points.shape[1] <= MAX_DIM:
         hint = "; transpose them" if points.ndim == 2 and 2 <= len(points) < points.shape[1] else ""

@@ -92,7 +92,7 @@ def end_tangents(coefficients: Floats, noise: Floats | float) -> tuple[Floats, F
     table = end_derivatives(count + 2, HIGHEST_DERIVATIVE)[:, 1:]
     derivatives = table[:, :, :count] @ coefficients[:, None]
     derivatives[:, 1] *= ((-1.0) ** orders)[:, None]
-    dropped = count + 1 - np.argmax(coefficients.any(axis=2)[:, ::-1], axis=1)
+    dropped = count + 1 - np.argmax(coefficients[:, ::-1].any(axis=2), axis=1)
     doubt = (2 * noise * dropped)[:, None] * table[1][:, np.maximum(dropped, 2)].T
     sizes = norms(derivatives) + 1e-300
     angles = np.where(doubt > 0, doubt, np.inf)[:, None] / np.maximum(sizes, 1e-100)

@@ -1,0 +1,114 @@
+"""The Python half of src_c/libminsurf.c. Arrays arrive as addresses, with 0 for NULL."""
+
+from __future__ import annotations
+
+import ctypes
+import os
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from .._area import solve
+from .._arrays import Floats
+from .._checks import MAX_POINTS, check_dimension
+from .._errors import InputError
+from .._film import Film
+from .._loading import load
+from .._warnings import quietly
+from .._wire import Wire
+
+OK, NOT_CONVERGED, BAD_INPUT, FAILED = range(4)
+
+
+def call(name: str, arguments: tuple[Any, ...]) -> tuple[int, bytes, Film | None]:
+    """Run one function of the interface. Returns its status, its message and any new film."""
+    try:
+        if name not in ("solve", "load") and arguments[0] is None:
+            raise InputError("the film is NULL")
+        film = _FUNCTIONS[name](*arguments)
+    except InputError as error:
+        return BAD_INPUT, _encoded(str(error)), None
+    except Exception as error:  # nothing may be raised into C
+        return FAILED, _encoded(f"{type(error).__name__}: {error}"), None
+    if name == "solve" and film.status != "converged":
+        return NOT_CONVERGED, _encoded(film.message), film
+    return OK, b"", film
+
+
+def _encoded(message: str) -> bytes:
+    return message.replace("\0", " ").encode(errors="replace")
+
+
+def _view(address: int, dtype: type, count: int, name: str) -> np.ndarray:
+    if not address:
+        raise InputError(f"{name} is NULL")
+    memory = (ctypes.c_char * (count * np.dtype(dtype).itemsize)).from_address(address)
+    return np.frombuffer(memoryview(memory), dtype)
+
+
+def _fill(address: int, dtype: type, values: Any) -> None:
+    if address:
+        _view(address, dtype, np.size(values), "a result")[:] = np.ravel(values)
+
+
+def _path(path: bytes | None) -> str:
+    if path is None:
+        raise InputError("the path is NULL")
+    return os.fsdecode(path)
+
+
+def _gradients(film: Film) -> list[Floats | None]:
+    return film.gradient if isinstance(film.gradient, list) else [film.gradient]
+
+
+def _solve(
+    points: int, counts: int, wires: int, dim: int, smooth: int, tol: float, edge: float, start: Film | None
+) -> Film:
+    check_dimension(dim, "a point")
+    if not 1 <= wires <= MAX_POINTS:
+        raise InputError(f"the number of wires must be from 1 to {MAX_POINTS:,}, not {wires}")
+    sizes = _view(counts, np.intc, wires, "counts").tolist()
+    for size in sizes:
+        if not 3 <= size <= MAX_POINTS:
+            raise InputError(f"a wire must have from 3 to {MAX_POINTS:,} points, not {size}")
+    rows = _view(points, np.float64, sum(sizes) * dim, "points").reshape(-1, dim)
+    loops = [Wire.from_points(loop, smooth=bool(smooth)) for loop in np.split(rows, np.cumsum(sizes)[:-1])]
+    with quietly():
+        return solve(loops[0] if wires == 1 else loops, tol=tol, edge_length=edge or None, start=start)
+
+
+def _area(film: Film, area: int, error: int) -> None:
+    _fill(area, np.float64, film.area)
+    _fill(error, np.float64, film.error)
+
+
+def _sizes(film: Film, *addresses: int) -> None:
+    points = sum(len(gradient) for gradient in _gradients(film) if gradient is not None)
+    sizes = len(film.vertices), len(film.faces), points, film.vertices.shape[1]
+    for address, size in zip(addresses, sizes, strict=True):
+        _fill(address, np.intc, size)
+
+
+def _mesh(film: Film, vertices: int, faces: int) -> None:
+    _fill(vertices, np.float64, film.vertices)
+    _fill(faces, np.intc, film.faces)
+
+
+def _gradient(film: Film, address: int) -> None:
+    known = [gradient.ravel() for gradient in _gradients(film) if gradient is not None]
+    if len(known) < len(_gradients(film)):
+        raise InputError("the film has no gradient, because its wires were not all made from points")
+    values = np.concatenate(known)
+    _view(address, np.float64, len(values), "gradient")[:] = values
+
+
+_FUNCTIONS: dict[str, Callable[..., Any]] = {
+    "solve": _solve,
+    "area": _area,
+    "sizes": _sizes,
+    "mesh": _mesh,
+    "gradient": _gradient,
+    "save": lambda film, path: film.save(_path(path)),
+    "load": lambda path: load(_path(path)),
+}

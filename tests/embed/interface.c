@@ -1,0 +1,70 @@
+/* Drives the C interface as a strict host would. Prints each check that fails. */
+#define _GNU_SOURCE
+#include <fenv.h>
+#include <math.h>
+#include <pthread.h>
+#include <stdio.h>
+#include <string.h>
+
+#include <minsurf.h>
+
+static int failures;
+#define CHECK(x) ((x) ? 0 : (failures++, printf("line %d: %s [%s]\n", __LINE__, #x, minsurf_last_error())))
+
+static const double skew[] = {1, 1, 1, 1, -1, -1, -1, -1, 1, -1, 1, -1};
+static const double washer[] = {0, 0, 4, 0, 4, 4, 0, 4, 1, 1, 2, 1, 1, 2};
+
+static void *solve_skew(void *area) {
+    minsurf_film *film;
+    CHECK(minsurf_solve(skew, 4, 3, 1e-6, NULL, &film) == MINSURF_OK);
+    CHECK(minsurf_area(film, area, NULL) == MINSURF_OK);
+    CHECK(*minsurf_last_error() == '\0');
+    minsurf_free(film);
+    return NULL;
+}
+
+int main(void) {
+    double areas[2], area, gradient[14], bad[12];
+    int vertices, points, dim, counts[] = {4, 3};
+    minsurf_film *film, *loaded, *next;
+    pthread_t threads[2];
+
+    /* Two threads race to start Python, and are gone before the main thread first calls. */
+    feenableexcept(FE_INVALID | FE_DIVBYZERO | FE_OVERFLOW);
+    int traps = fegetexcept();
+    for (int i = 0; i < 2; i++) pthread_create(&threads[i], NULL, solve_skew, &areas[i]);
+    for (int i = 0; i < 2; i++) pthread_join(threads[i], NULL);
+    CHECK(areas[0] == areas[1] && fabs(areas[0] / 5.117046284684026 - 1) < 1e-6);
+
+    CHECK(minsurf_solve_wires(washer, counts, 2, 2, 0, 1e-6, 0.5, NULL, &film) == MINSURF_OK);
+    CHECK(minsurf_save(film, "washer.npz") == MINSURF_OK && minsurf_load("washer.npz", &loaded) == MINSURF_OK);
+    CHECK(minsurf_solve_wires(washer, counts, 2, 2, 0, 1e-6, 0, loaded, &next) == MINSURF_OK);
+    CHECK(minsurf_area(next, &area, NULL) == MINSURF_OK && fabs(area - 15.5) < 1e-12);
+    CHECK(minsurf_sizes(loaded, &vertices, NULL, &points, &dim) == MINSURF_OK);
+    CHECK(vertices > 40 && points == 7 && dim == 2);
+    CHECK(minsurf_gradient(loaded, gradient) == MINSURF_OK);
+    CHECK(fabs(gradient[0] + 2) < 1e-9 && fabs(gradient[8] - 0.5) < 1e-9);
+    CHECK(minsurf_gradient(film, NULL) == MINSURF_BAD_INPUT);
+    CHECK(minsurf_save(film, "no/such/folder.obj") == MINSURF_FAILED);
+    CHECK(minsurf_save(film, NULL) == MINSURF_BAD_INPUT);
+    minsurf_free(film), minsurf_free(loaded), minsurf_free(next), minsurf_free(NULL);
+
+    const double apart[] = {1, 0, 0, 0, 1, 0, -1, 0, 0, 0, -1, 0, 1, 0, 9, 0, 1, 9, -1, 0, 9};
+    CHECK(minsurf_solve_wires(apart, counts, 2, 3, 0, 1e-4, 0, NULL, &film) == MINSURF_NOT_CONVERGED);
+    CHECK(minsurf_area(film, &area, NULL) == MINSURF_OK && fabs(area - 3) < 1e-9);
+    minsurf_free(film);
+
+    memcpy(bad, skew, sizeof bad);
+    bad[4] = NAN;
+    CHECK(minsurf_solve(bad, 4, 3, 1e-4, NULL, &film) == MINSURF_BAD_INPUT && film == NULL);
+    CHECK(strstr(minsurf_last_error(), "NaN"));
+    CHECK(minsurf_solve(NULL, 4, 3, 1e-4, NULL, &film) == MINSURF_BAD_INPUT);
+    CHECK(minsurf_solve(skew, -4, 3, 1e-4, NULL, &film) == MINSURF_BAD_INPUT);
+    CHECK(minsurf_solve(skew, 4, 0, 1e-4, NULL, &film) == MINSURF_BAD_INPUT);
+    CHECK(minsurf_solve(skew, 4, 3, -1, NULL, &film) == MINSURF_BAD_INPUT);
+    CHECK(minsurf_solve(skew, 4, 3, 1e-4, NULL, NULL) == MINSURF_BAD_INPUT);
+    CHECK(minsurf_area(NULL, &area, NULL) == MINSURF_BAD_INPUT);
+    CHECK(minsurf_load("missing.npz", &film) == MINSURF_BAD_INPUT && film == NULL);
+    CHECK(fegetexcept() == traps);
+    return failures != 0;
+}

@@ -1,0 +1,43 @@
+"""Streams of work on executors."""
+
+import itertools
+import multiprocessing
+import operator
+import os
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from functools import partial
+
+from minsurf import _executors
+from minsurf._executors import map_in_order
+
+WORKERS = multiprocessing.get_context("forkserver")
+WORKERS.set_forkserver_preload(["minsurf"])  # so that each new worker starts at once
+
+
+def test_an_endless_stream_is_read_one_window_ahead():
+    counter = itertools.count()
+    with ThreadPoolExecutor(2) as pool:
+        results = map_in_order(operator.neg, counter, pool)
+        assert list(itertools.islice(results, 5000)) == list(range(0, -5000, -1))
+        results.close()
+    assert next(counter) <= 5000 + _executors.WINDOW
+
+
+def test_dead_workers_and_unpicklable_items_cost_no_other_result(monkeypatch):
+    monkeypatch.setattr(_executors, "WINDOW", 16)
+    items = [partial(int, i) for i in range(40)]
+    items[3] = items[25] = partial(os._exit, 1)
+    items[9], items[10] = lambda: 9, partial(int, "ten")
+    with ProcessPoolExecutor(2, WORKERS) as pool:
+        results = list(map_in_order(operator.call, items, pool))
+    assert [i for i, result in enumerate(results) if result != i] == [3, 9, 10, 25]
+    assert "died" in str(results[3]) and "died" in str(results[25])
+    assert isinstance(results[9], Exception) and isinstance(results[10], ValueError)
+    assert not multiprocessing.active_children()
+
+
+def test_a_pool_whose_workers_cannot_start_is_replaced_only_once():
+    with ProcessPoolExecutor(1, WORKERS, initializer=os._exit, initargs=(1,)) as pool:
+        results = list(map_in_order(operator.neg, range(500), pool))
+    assert [type(result) for result in results] == [BrokenProcessPool] * 500
