@@ -9,24 +9,24 @@ from setuptools import Extension, setup
 
 # Listed, not globbed: a source archive that lacks one must fail, not give a wheel without it.
 KERNELS = [
-    "elements",
-    "flat",
-    "frontal",
-    "nodes",
-    "ordering",
-    "outline",
-    "planar",
-    "remesh",
-    "sampling",
-    "sheet",
-    "spanning",
     "chebyshev",
     "curve",
     "dissection",
     "distortion",
+    "elements",
+    "flat",
+    "frontal",
     "matrix",
+    "nodes",
+    "ordering",
+    "outline",
+    "planar",
     "polyline",
     "refinement",
+    "remesh",
+    "sampling",
+    "sheet",
+    "spanning",
     "sweep",
     "triangulation",
 ]
@@ -54,7 +54,10 @@ def kernels() -> list[Extension]:
     headers = glob("src_pyx/*.h")
     return cythonize(
         [extension(RUNTIME, [])]
-        + [extension(f"minsurf._kernels.{name}", [f"src_pyx/{name}.pyx"], depends=headers) for name in KERNELS],
+        + [
+            extension(f"minsurf._kernels.{name}", [f"src_pyx/{name}.pyx"], depends=headers)
+            for name in KERNELS
+        ],
         include_path=["."],
         build_dir="build/checked" if CHECKED else "build/cython",
         nthreads=JOBS if sys.platform == "linux" else 0,
