@@ -84,7 +84,7 @@ def _draw_in_space(ax: Any, model: Model, mesh: bool, view: tuple[float, float] 
     turn = camera(*view)
     shown = model.points
     if model.patch is not None:
-        shown = np.vstack([shown, model.patch.points[model.patch.opacity > 0.5]])
+        shown = np.vstack([shown, model.patch.points[model.patch.opacity > 0.3]])
     low, high = (shown @ turn.T).min(axis=0), (shown @ turn.T).max(axis=0)
     middle = model.centre + model.radius * (low + high) / 2 @ turn
 

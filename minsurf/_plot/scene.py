@@ -9,9 +9,10 @@ from .._arrays import Floats, Indices
 from .._writers import in_space
 from .support import Patch, support_patch
 
-ELEVATION = 27.0  # degrees: high enough to see into a saddle, low enough to see its height
-TURN = 22.0  # degrees away from the fullest view, which is often symmetric and so looks flat
-VIEW_SAMPLE = 5000  # faces that are enough to choose a view
+ELEVATIONS = (24.0, 34.0, 46.0)  # degrees: high enough to see into a saddle, low enough to see its height
+STEEPNESS = 0.004  # the share of the film that one more degree of elevation must bring into sight
+TURN = 16.0  # degrees away from the fullest view, which is often symmetric and so looks flat
+VIEW_SAMPLES, VIEW_CELLS = 4000, 32  # points on the film, and cells across the sketch that judges a view
 
 
 @dataclass(frozen=True)
@@ -133,15 +134,25 @@ def _three_coordinates(vertices: Floats) -> Floats:
 
 
 def _choose_view(points: Floats, faces: Indices, outward: Floats) -> tuple[float, float]:
-    """With z up, a view in which little of the film is edge on or behind its support."""
-    normals = face_normals(points, faces[:: 1 + len(faces) // VIEW_SAMPLE])
-    areas, normals = np.linalg.norm(normals, axis=1), unit(normals)
-    elevation = -ELEVATION if outward[2] < -0.5 else ELEVATION
+    """With z up, a low view in which little of the film is hidden, edge on or behind its support."""
+    normals = face_normals(points, faces)
+    shares = np.cumsum(np.linalg.norm(normals, axis=1))
+    chosen = np.searchsorted(shares, np.linspace(0, shares[-1], VIEW_SAMPLES, endpoint=False))
+    weights = np.random.default_rng(0).dirichlet(np.ones(3), VIEW_SAMPLES)
+    samples, normals = np.einsum("kc,kci->ki", weights, points[faces[chosen]]), unit(normals[chosen])
+    tilt = -1 if outward[2] < -0.5 else 1
 
-    def fullness(azimuth: float) -> float:
-        towards = camera(elevation, azimuth)[2]
-        shown = np.sqrt(np.abs(normals @ towards)) @ areas / areas.sum()
-        return round(shown + 0.3 * min(outward @ towards, 0.3), 2)  # rounded: near-ties go to the first
+    def merit(view: tuple[float, float]) -> float:
+        turn = camera(*view)
+        seen = samples @ turn.T
+        cells = ((seen[:, :2] + 1) * (VIEW_CELLS / 2)).astype(int) @ [1, VIEW_CELLS + 1]
+        nearest = np.full((VIEW_CELLS + 1) ** 2, -np.inf)
+        np.maximum.at(nearest, cells, seen[:, 2])
+        is_visible = seen[:, 2] > nearest[cells] - 8 / VIEW_CELLS
+        shown = np.mean(is_visible * np.abs(normals @ turn[2]) ** 0.3)
+        total = shown + 0.4 * min(outward @ turn[2], 0.45) - STEEPNESS * abs(view[0])
+        return round(float(total), 2)  # so that near-ties go to the first
 
-    best = max(range(-80, 280, 10), key=fullness)
-    return elevation, max(best + TURN, best - TURN, key=fullness)
+    views = [(tilt * elevation, azimuth) for elevation in ELEVATIONS for azimuth in np.arange(-80.0, 280, 15)]
+    elevation, azimuth = max(views, key=merit)
+    return max((elevation, azimuth + TURN), (elevation, azimuth - TURN), key=merit)

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._arrays import Floats, Indices
-from .raster import Fragments, rasterise_faces, rasterise_tubes
+from .raster import Fragments, Wide, rasterise_faces, rasterise_tubes
 from .scene import Model, face_normals, unit
 from .support import Patch
 
@@ -29,11 +29,30 @@ def render(
 
     Each pixel is the mean of samples x samples finer ones.
     """
-    fine = (shape[0] * samples, shape[1] * samples)
-    side = min(fine)
+    side, image = min(shape) * samples, np.zeros((*shape, 4), np.uint8)
+    low, high = np.zeros(2, int), np.array(shape[::-1])
+    if model.patch is None:  # only the part of the image that the film reaches is worked on
+        reach, margin = scale * model.points @ turn[:2].T + shift[:2], 2 * WIRE_RADIUS * min(shape) + 2
+        low, high = (
+            np.clip(x, low, high).astype(int) for x in (reach.min(0) - margin, reach.max(0) + margin)
+        )
+    if (high > low).all():
+        width, height = samples * (high - low)
+        placed = samples * (shift - [*low, 0]) - 0.5
+        fine = _paint(model, turn, samples * scale, placed, (height, width), side, mesh)
+        mean = np.sum([fine[i::samples, j::samples] for i, j in np.ndindex(samples, samples)], 0) / samples**2
+        mean[..., :3] /= np.maximum(mean[..., 3:], 1e-6)
+        image[low[1] : high[1], low[0] : high[0]] = np.rint(255 * mean.clip(0, 1))
+    return image
+
+
+def _paint(
+    model: Model, turn: Floats, scale: float, shift: Floats, fine: tuple[int, int], side: int, mesh: bool
+) -> NDArray[np.float32]:
+    """Colours multiplied by their opacity. Line widths are in proportion to `side`."""
 
     def place(points: Floats) -> Floats:
-        return samples * (scale * points @ turn.T + shift) - 0.5
+        return scale * points @ turn.T + shift
 
     colour, depth = np.zeros((fine[0] * fine[1], 4), np.float32), np.full(fine[0] * fine[1], -np.inf)
     points = place(model.points)
@@ -54,19 +73,14 @@ def render(
             pixels = pixels[nearer]
             colour[pixels, :3], colour[pixels, 3] = _light(paint, normals[nearer], gloss=0.5), 1
             depth[pixels] = reached[nearer]
-    colour[:, :3] *= _shadow(depth.reshape(fine), samples).reshape(-1, 1)
+    covered = np.flatnonzero(np.isfinite(depth))
+    colour[covered, :3] *= _shadow(depth.reshape(fine), covered, SHADOW_WIDTH * side)[:, None]
 
     if model.patch is not None:
         _lay_support(
             colour, depth, model.patch, place(model.patch.points), model.patch.normals @ turn.T, fine
         )
-
-    image = sum(
-        colour.reshape(*fine, 4)[i::samples, j::samples] for i in range(samples) for j in range(samples)
-    )
-    image = np.asarray(image) / samples**2
-    image[..., :3] /= np.maximum(image[..., 3:], 1e-6)
-    return np.rint(255 * image.clip(0, 1)).astype(np.uint8)
+    return colour.reshape(*fine, 4)
 
 
 def _lay_support(
@@ -100,7 +114,8 @@ def _wire_radius(model: Model, side: int) -> float:
 
 def _smooth_normals(film: Fragments, points: Floats, faces: Indices, normals: Floats) -> Floats:
     """Interpolated normals that face the viewer."""
-    shown, face = np.unique(film.faces, return_inverse=True)
+    shown = np.bincount(film.faces, minlength=len(faces)) > 0
+    face = (np.cumsum(shown) - 1)[film.faces]
     own = unit(face_normals(points, faces[shown]))
     own *= np.sign(own[:, 2:])
     corners = normals[faces[shown]]
@@ -115,19 +130,18 @@ def _light(paint: Floats, normals: Floats, gloss: float) -> Floats:
     return paint * diffuse[:, None] * (1 - highlight) + highlight
 
 
-def _shadow(depth: Floats, samples: int) -> Floats:
-    """Darken what lies just behind something else, so that overlapping sheets stand apart."""
-    from scipy.ndimage import gaussian_filter
+def _shadow(depth: Floats, pixels: Wide, width: float) -> Floats:
+    """Darken the pixels that lie just behind something else, so that overlapping sheets stand apart."""
+    from scipy.ndimage import gaussian_filter, map_coordinates
 
-    coarse = depth[::samples, ::samples]
+    step = max(int(width / 8), 1)  # a blur needs few pixels
+    coarse = depth[::step, ::step]
     covered = np.isfinite(coarse)
-    filled, width = np.where(covered, coarse, 0), SHADOW_WIDTH * min(coarse.shape)
-    around = gaussian_filter(filled, width, truncate=3) / (
-        gaussian_filter(1.0 * covered, width, truncate=3) + 1e-9
-    )
-    around = around.repeat(samples, axis=0).repeat(samples, axis=1)
-    behind = np.where(np.isfinite(depth), around - depth, 0) / (width * samples)
-    return 1 - 0.3 * np.tanh(0.3 * (behind - 0.5).clip(0))
+    total, weight = (gaussian_filter(x, width / step) for x in (np.where(covered, coarse, 0), 1.0 * covered))
+    at = np.array(np.divmod(pixels, depth.shape[1])) / step
+    around = map_coordinates(total / (weight + 1e-12), at, order=1, mode="nearest")
+    behind = (around - depth.ravel()[pixels]) / width
+    return 1 - 0.3 * np.tanh(0.3 * (behind - 0.8).clip(0))
 
 
 def _vignette(layer: Fragments, shape: tuple[int, int]) -> Floats:

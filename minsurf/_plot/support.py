@@ -9,7 +9,7 @@ from .._arrays import Floats, Indices
 
 REACH = 1.7  # times the film's radius: the support has faded out this far from the contact line's middle
 CELLS = 48  # across the grid; the triangles are projected, so this only limits the smallest feature
-PLATE_REACH = 4.0  # a plate that reaches farther is shown in part, or the film would be lost on it
+WHOLE_REACH = 3.0  # a plate or a ball that reaches farther is shown in part, or the film would be lost on it
 
 
 @dataclass(frozen=True)
@@ -26,13 +26,16 @@ def support_patch(
     distance: Callable[[Floats], Floats], outline: Floats | None, contact: Floats
 ) -> Patch | None:
     """The support near the `contact` points of a film that fills the unit ball."""
-    if outline is not None and np.linalg.norm(outline, axis=1).max() < PLATE_REACH:
+    if outline is not None and np.linalg.norm(outline, axis=1).max() < WHOLE_REACH:
         rim = np.arange(1, len(outline) - 1, dtype=np.int32)
         fan = np.column_stack([0 * rim, rim, rim + 1])
         return Patch(outline, fan, _slope(distance, outline), np.ones(len(outline)))
     middle = (contact.min(axis=0) + contact.max(axis=0)) / 2
     with np.errstate(all="ignore"):  # a formula need not be defined everywhere
-        points, faces = _zero_level(distance, middle)
+        points, faces = _zero_level(distance, middle, WHOLE_REACH)
+        is_whole = len(faces) > 0 and np.abs(points - middle).max() < WHOLE_REACH * (1 - 3 / CELLS)
+        if not is_whole:
+            points, faces = _zero_level(distance, middle, REACH)
         if not len(faces):
             return None
         for _ in range(2):
@@ -40,7 +43,7 @@ def support_patch(
         normals = _slope(distance, points)
         sound = (np.abs(distance(points)) < REACH / CELLS) & np.isfinite(normals).all(axis=1)
     points, normals = np.where(sound[:, None], points, middle), np.where(sound[:, None], normals, 0)
-    fade = np.clip(3 * (1 - np.linalg.norm(points - middle, axis=1) / REACH), 0, 1)
+    fade = np.clip(3 * (1 - np.linalg.norm(points - middle, axis=1) / REACH), is_whole, 1)
     if outline is not None:
         sides = np.cross(np.roll(outline, -1, axis=0) - outline, points[:, None] - outline) @ normals[0]
         fade *= (sides >= 0).all(axis=1) | (sides <= 0).all(axis=1)
@@ -48,11 +51,11 @@ def support_patch(
     return Patch(points, faces, normals, fade**2 * (3 - 2 * fade)) if len(faces) else None
 
 
-def _zero_level(distance: Callable[[Floats], Floats], middle: Floats) -> tuple[Floats, Indices]:
+def _zero_level(distance: Callable[[Floats], Floats], middle: Floats, reach: float) -> tuple[Floats, Indices]:
     """The walls between grid cells whose centres lie on opposite sides of the support."""
-    step = 2 * REACH / CELLS
+    step = 2 * reach / CELLS
     cells = np.moveaxis(np.indices((CELLS,) * 3), 0, -1)
-    values = distance((middle - REACH + step * (cells + 0.5)).reshape(-1, 3)).reshape((CELLS,) * 3)
+    values = distance((middle - reach + step * (cells + 0.5)).reshape(-1, 3)).reshape((CELLS,) * 3)
     walls = []
     for axis in range(3):
         along, first, second = np.roll(np.eye(3, dtype=int), -axis, axis=0)
@@ -62,7 +65,7 @@ def _zero_level(distance: Callable[[Floats], Floats], middle: Floats) -> tuple[F
         )
     nodes, quads = np.unique(np.concatenate(walls).reshape(-1, 3), axis=0, return_inverse=True)
     faces = quads.reshape(-1, 4)[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3)
-    return middle - REACH + step * nodes, faces.astype(np.int32)
+    return middle - reach + step * nodes, faces.astype(np.int32)
 
 
 def _slope(distance: Callable[[Floats], Floats], points: Floats) -> Floats:
