@@ -21,14 +21,16 @@ def _lengths(curve: Curve, lower: Floats, upper: Floats) -> Floats:
     return speeds.reshape(-1, len(_NODES)) @ _WEIGHTS * widths
 
 
-def length_table(curve: Curve, breaks: Floats, coefficients: Floats) -> tuple[Floats, Floats]:
+def length_table(breaks: Floats, coefficients: Floats) -> tuple[Floats, Floats]:
     """Rising parameters that include the breaks, and the length up to each."""
+    # Each piece gets a unit interval: one that is a few ulps wide has no room for Gauss's points.
+    units = np.arange(len(breaks), dtype=float)
+    curve = Curve(units, coefficients, False)
     bent = coefficients[:, 2:].any(axis=(1, 2))
-    starts, lengths = [breaks[:-1][~bent]], [2 * norms(coefficients[~bent, 1])]
-    lower, upper = breaks[:-1][bent], breaks[1:][bent]
+    starts, lengths = [units[:-1][~bent]], [2 * norms(coefficients[~bent, 1])]
+    lower, upper = units[:-1][bent], units[1:][bent]
     whole = _lengths(curve, lower, upper)
     tolerance = 1e-14 * (whole.sum() + lengths[0].sum())
-    ulp = np.spacing(np.abs(breaks[[0, -1]]).max())
     for halvings in range(MAX_HALVINGS + 1):
         if not len(lower):
             break
@@ -36,12 +38,11 @@ def length_table(curve: Curve, breaks: Floats, coefficients: Floats) -> tuple[Fl
         lower, upper = np.concatenate([lower, middle]), np.concatenate([middle, upper])
         halves = _lengths(curve, lower, upper)
         change = np.abs(halves.reshape(2, -1).sum(axis=0) - whole)
-        blur = 16 * ulp * halves / np.maximum(upper - lower, ulp)  # what the rounding of t alone can change
-        done = (np.concatenate([change, change]) <= tolerance + blur) | (halvings == MAX_HALVINGS)
+        done = (np.concatenate([change, change]) <= tolerance) | (halvings == MAX_HALVINGS)
         starts.append(lower[done])
         lengths.append(halves[done])
         lower, upper, whole = lower[~done], upper[~done], halves[~done]
     t = np.concatenate(starts)
     order = np.argsort(t)
     totals = np.cumsum(np.concatenate(lengths)[order], dtype=np.longdouble)  # a running sum drifts
-    return np.append(t[order], breaks[-1]), np.append(0, totals).astype(float)
+    return np.append(np.interp(t[order], units, breaks), breaks[-1]), np.append(0, totals).astype(float)

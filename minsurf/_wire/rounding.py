@@ -102,7 +102,7 @@ def _tangent_points(
         skew = np.einsum("ij,ij->i", b - a, last - first) / bend
         return np.stack([skew, norms(b - a) - radius * bend], axis=1)
 
-    setbacks = np.minimum(radius * np.tan(np.minimum(turn, 3.14) / 2)[:, None], room / 2)
+    setbacks = np.minimum(radius * np.tan(turn / 2)[:, None], room / 2)
     for _ in range(NEWTON_STEPS):
         residual = defect(setbacks)
         unsolved = ~(norms(residual) <= 1e-13 * (s[-1] + radius))

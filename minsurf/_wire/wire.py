@@ -158,13 +158,15 @@ class Wire:
     @cached_property
     def _size(self) -> float:
         """About the largest distance from `_origin`."""
-        samples = np.cos(np.outer(np.arange(5) * (np.pi / 4), np.arange(self._coefficients.shape[1])))
-        return float(series.norms(samples @ self._coefficients).max())
+        t = self._breaks
+        if self._coefficients.shape[1] > 2:
+            t = np.concatenate([t, (t[1:] + t[:-1]) / 2])
+        return float(series.norms(self._local.points(t)).max())
 
     @cached_property
     def _length_table(self) -> tuple[Floats, Floats]:
         """Rising parameters, and the length up to each."""
-        return length_table(self._local, self._breaks, self._coefficients)
+        return length_table(self._breaks, self._coefficients)
 
     @property
     def _ends(self) -> Floats:

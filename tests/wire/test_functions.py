@@ -110,6 +110,12 @@ def test_a_superellipse_has_no_jump_and_no_corner(power):
     assert len(wire.corners) == 0
 
 
+def test_length_does_not_depend_on_the_parameter():
+    assert Wire.from_function(lambda t: wavy(2 * pi * (t / 7) ** 0.25), (0, 7)).length == pytest.approx(
+        Wire.from_function(wavy).length, rel=1e-9
+    )
+
+
 def test_declared_corners_stay_and_the_end_is_the_start():
     assert Wire.from_function(wavy, corners=[2 * pi, 1, 1]).corners.tolist() == [0, 1]
     assert Wire.from_function(wavy, (0, 3), closed=False, corners=[0, 1, 3]).corners.tolist() == [1]
