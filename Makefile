@@ -9,7 +9,7 @@ ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1
 
 demo: install  ## solve an example wire, and write its mesh, picture and web page to build/demo
 	mkdir -p build/demo
-	$(BIN)/minsurf solve examples/crown.csv -o build/demo/film.obj -o build/demo/film.png -o build/demo/film.html
+	$(BIN)/minsurf solve examples/wire.csv -o build/demo/film.obj -o build/demo/film.png -o build/demo/film.html
 
 test: install .venv/tools.stamp
 	$(ONE_THREAD) $(BIN)/python -m pytest

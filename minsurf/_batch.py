@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import inspect
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor, ThreadPoolExecutor
 from functools import partial
 from typing import Any
@@ -17,6 +17,8 @@ from ._executors import map_in_order
 from ._film import Film
 from ._warnings import quietly, warn
 from ._wire import as_wire
+
+_ARGUMENTS = tuple(inspect.signature(solve).parameters)
 
 
 def solve_many(
@@ -33,26 +35,15 @@ def solve_many(
         raise InputError("solve_many takes a list of problems; for one problem, use solve")
     if executor is not None and not hasattr(executor, "submit"):
         raise InputError(f"executor must be a concurrent.futures executor, not {executor!r}")
-    results = list(solve_each(solve, problems, executor, options))
+    _check_names(options, _ARGUMENTS[1:])
+    if executor is not None and not isinstance(executor, ThreadPoolExecutor):
+        problems = map(_portable, problems)
+    results = list(map_in_order(partial(_solve_one, options), problems, executor))
     missed = [(i, r) for i, r in enumerate(results) if isinstance(r, Film) and r.status != "converged"]
     if missed:
         first, film = missed[0]
         warn(f"{len(missed)} of {len(results)} films missed their goal. Item {first}: {film.message}", 2)
     return results
-
-
-def solve_each(
-    solver: Callable[..., Film],
-    problems: Iterable[Any],
-    executor: Executor | None,
-    options: Mapping[str, Any],
-) -> Iterator[Film | Exception]:
-    """The results of either solver as they arrive, in order, and with no warnings."""
-    names = tuple(inspect.signature(solver).parameters)
-    _check_names(options, names[1:])
-    if executor is not None and not isinstance(executor, ThreadPoolExecutor):
-        problems = (_portable(problem, names[0]) for problem in problems)
-    return map_in_order(partial(_solve_one, solver, names, dict(options)), problems, executor)
 
 
 def _check_names(given: Iterable[str], known: tuple[str, ...]) -> None:
@@ -61,18 +52,16 @@ def _check_names(given: Iterable[str], known: tuple[str, ...]) -> None:
             raise InputError(f"unknown argument {name!r}; use {', '.join(known)}")
 
 
-def _solve_one(
-    solver: Callable[..., Film], names: tuple[str, ...], options: Mapping[str, Any], problem: Any
-) -> Film:
+def _solve_one(options: Mapping[str, Any], problem: Any) -> Film:
     if isinstance(problem, InputError):
         raise problem
-    arguments = problem if isinstance(problem, Mapping) else {names[0]: problem}
-    _check_names(arguments, names)
+    arguments = problem if isinstance(problem, Mapping) else {"wires": problem}
+    _check_names(arguments, _ARGUMENTS)
     with quietly():
-        return solver(**{**options, **arguments})
+        return solve(**{**options, **arguments})
 
 
-def _portable(problem: Any, key: str) -> Any:
+def _portable(problem: Any) -> Any:
     """The problem with its functions made into wires, since a lambda cannot go to another process."""
 
     def fitted(wires: Any) -> Any:
@@ -82,7 +71,7 @@ def _portable(problem: Any, key: str) -> Any:
 
     try:
         if isinstance(problem, Mapping):
-            return {name: fitted(value) if name == key else value for name, value in problem.items()}
+            return {name: fitted(value) if name == "wires" else value for name, value in problem.items()}
         return fitted(problem)
     except InputError as error:
         return error
