@@ -1,8 +1,8 @@
 """Measurements of a mesh of flat triangles in any dimension."""
 
-from libc.math cimport atan2, sqrt
+from libc.math cimport atan2
 
-from minsurf._kernels.dense cimport corner_dot, double_area
+from minsurf._kernels.dense cimport corner_dot, distance, double_area, hinge_cosine
 from minsurf._kernels.triangulation cimport after, before, other_slot
 
 import numpy as np
@@ -54,20 +54,16 @@ def creases(const double[:, ::1] x, const int[:, ::1] elements, const int[:, ::1
     cdef const double* q
     cdef const double* a
     cdef const double* b
-    cdef double square, along_a, along_b, cosine
+    cdef double cosine
     with nogil:
         for t in range(elements.shape[0]):
             for i in range(3):
                 p, q, u = &x[elements[t, after(i)], 0], &x[elements[t, before(i)], 0], neighbours[t, i]
-                square = corner_dot(p, q, q, d)
-                longest[t] = max(longest[t], sqrt(square))
+                longest[t] = max(longest[t], distance(p, q, d))
                 if u > t:
                     a = &x[elements[t, i], 0]
                     b = &x[elements[u, other_slot(&elements[u, 0], elements[t, after(i)], elements[t, before(i)])], 0]
-                    along_a, along_b = corner_dot(p, a, q, d), corner_dot(p, b, q, d)
-                    cosine = (along_a * along_b - square * corner_dot(p, a, b, d)) / (
-                        double_area(p, q, a, d) * double_area(p, q, b, d) + 1e-300
-                    )
+                    cosine = hinge_cosine(p, q, a, b, d)
                     least[t], least[u] = min(least[t], cosine), min(least[u], cosine)
     return result
 

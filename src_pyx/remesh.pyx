@@ -5,7 +5,7 @@ from libc.math cimport acos, pi, sqrt
 from libc.string cimport memcpy, memset
 
 from minsurf._kernels.dense cimport (
-    MAX_DIM, add_plane, corner_dot, distance, dot, normalise, orthonormalise
+    MAX_DIM, add_plane, corner_dot, distance, dot, hinge_cosine, normalise, orthonormalise
 )
 from minsurf._kernels.sheet cimport INNER, RING, SLIDING, Sheet, Vertex
 from minsurf._kernels.triangulation cimport after, before, other_slot
@@ -17,6 +17,7 @@ cdef double SHORT = 0.55
 cdef double TINY = 0.2  # an edge this short is collapsed whatever that does to its neighbours' shape
 cdef double THIN = 0.42  # sine of the least angle of a triangle that spans a gap between two stretches of wire
 cdef double SHARP = 0.85  # cosine of a corner so sharp that refining towards it cannot help
+cdef double BEND = 0.55  # radians between neighbouring triangles of the right size
 cdef double GOOD = 0.72  # sine of a least angle that is not worth smoothing
 
 
@@ -42,6 +43,26 @@ cdef inline bint keeps_side(
     )
 
 
+cdef void follow_bends(Sheet s, double finest) noexcept nogil:
+    """Ask for sizes at which the film bends by BEND at each edge, but for none below `finest`."""
+    cdef int t, i, u, k, d = s.d
+    cdef int[4] v
+    cdef double cosine, size
+    for t in range(s.triangle_count):
+        for i in range(3):
+            u = s.across[3 * t + i]
+            if u <= t:
+                continue
+            v[0], v[1], v[2] = s.corner[3 * t + after(i)], s.corner[3 * t + before(i)], s.corner[3 * t + i]
+            v[3] = s.corner[3 * u + other_slot(s.corner + 3 * u, v[0], v[1])]
+            cosine = hinge_cosine(s.x + v[0] * d, s.x + v[1] * d, s.x + v[2] * d, s.x + v[3] * d, d)
+            if cosine < 0.98:
+                size = max(s.length(t, i), 0.6 * distance(s.x + v[2] * d, s.x + v[3] * d, d))
+                size = max(size * max(BEND / sqrt(2 - 2 * cosine), 0.55), finest)
+                for k in range(2):
+                    s.vertex[v[k]].bend = min(s.vertex[v[k]].bend, size)
+
+
 cdef int grade(Sheet s, double largest) except -1 nogil:
     """Set each size to the least of the cap, the stops' spacing and what the neighbours allow."""
     cdef Vertex* vertex = s.vertex
@@ -49,7 +70,7 @@ cdef int grade(Sheet s, double largest) except -1 nogil:
     cdef double length
     cdef bint lowered = True
     for v in range(s.vertex_count):
-        vertex[v].size = min(vertex[v].cap, largest)
+        vertex[v].size = min(vertex[v].cap, vertex[v].bend, largest)
     for v in range(s.vertex_count):
         if vertex[v].stop and vertex[vertex[v].following].wire >= 0:
             w = vertex[v].following
@@ -101,10 +122,10 @@ cdef bint sheltered(Sheet s, int t, int i) noexcept nogil:
     if s.across[3 * t + i] >= 0:
         return False
     cdef int tip = ear_tip(s, t)
-    return (
-        tip >= 0 and corner_cosine(s, t, tip) > SHARP
-        and s.length(t, i) <= LONG * s.vertex[s.corner[3 * t + tip]].cap
-    )
+    if tip < 0 or corner_cosine(s, t, tip) <= SHARP:
+        return False
+    cdef Vertex* far = s.vertex + s.corner[3 * t + 3 - tip - i]
+    return s.length(t, i) <= LONG * min(s.vertex[s.corner[3 * t + tip]].cap, far.bend)
 
 
 cdef int split(Sheet s, int t, int i, double fraction, double largest) except -1 nogil:
@@ -112,7 +133,7 @@ cdef int split(Sheet s, int t, int i, double fraction, double largest) except -1
     cdef int[RING] triangles, ring
     cdef bint closed
     cdef int v = s.insert(t, i, fraction), k
-    cdef double size = min(s.vertex[v].cap, largest)
+    cdef double size = min(s.vertex[v].cap, s.vertex[v].bend, largest)
     s.legalise()
     for k in range(s.ring(v, triangles, ring, RING, &closed) + 1):
         size = min(size, s.vertex[ring[k]].size + GRADATION * distance(s.x + v * s.d, s.x + ring[k] * s.d, s.d))
@@ -350,10 +371,11 @@ cdef int release_stops(Sheet s) except -1 nogil:
     return left
 
 
-def remesh(Sheet sheet not None, double largest, double smallest, int most, int sweeps):
+def remesh(Sheet sheet not None, double largest, double smallest, double finest, int most, int sweeps):
     """Improve `sheet` in place, with sizes up to `largest` and at most about `most` vertices.
 
-    Thin gaps in the outline are resolved down to edges of length `smallest`. Returns the number of
+    Thin gaps in the outline are resolved down to edges of length `smallest`, and bends down to
+    `finest`. Returns the number of
     splits and collapses, the number of stops still skipped, and a pinched neck's three points or None.
     """
     cdef int[3] neck
@@ -361,6 +383,8 @@ def remesh(Sheet sheet not None, double largest, double smallest, int most, int 
     neck[0] = -1
     with nogil:
         sheet.flip_all()
+        if finest < largest:
+            follow_bends(sheet, finest)
         skipped = release_stops(sheet)
         sheet.legalise()
         for sweep in range(sweeps):

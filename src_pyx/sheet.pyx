@@ -1,6 +1,6 @@
 """A flat-triangle film on its wires: edits that keep the boundary on them and the mesh Delaunay."""
 
-from libc.math cimport sqrt
+from libc.math cimport INFINITY, sqrt
 from libc.stdlib cimport free, realloc
 from libc.string cimport memcpy
 
@@ -31,7 +31,7 @@ cdef class Sheet(Triangulation):
         with nogil:
             memcpy(self.x, &points[0, 0], sizeof(double) * n * self.d)
             for v in range(n):
-                self.vertex[v] = Vertex(wire[v], following[v], -1, False, parameter[v], caps[v], caps[v])
+                self.vertex[v] = Vertex(wire[v], following[v], -1, False, parameter[v], caps[v], INFINITY, 0)
                 self.vertex[v].stop = wire[v] >= 0 and outline.is_stop(wire[v], parameter[v])
             for v in range(n):
                 if following[v] >= 0:
@@ -180,7 +180,7 @@ cdef class Sheet(Triangulation):
         cdef Vertex* p = self.vertex + a
         cdef Vertex* q = self.vertex + b
         cdef Vertex* new = self.vertex + v
-        new[0] = Vertex(INNER, -1, -1, False, 0, max(p.cap, q.cap), 0.5 * (p.size + q.size))
+        new[0] = Vertex(INNER, -1, -1, False, 0, max(p.cap, q.cap), max(p.bend, q.bend), 0.5 * (p.size + q.size))
         if u < 0:
             new.wire, new.preceding, new.following = min(p.wire, q.wire), a, b
             new.stop = self.skipped(a) > 0
@@ -205,7 +205,7 @@ cdef class Sheet(Triangulation):
         """Collapse edge (t, i) onto the end that is not `gone`."""
         cdef Vertex* v = self.vertex + gone
         cdef Vertex* kept = self.vertex + self.corner[3 * t + after(i)] + self.corner[3 * t + before(i)] - gone
-        kept.cap = min(kept.cap, v.cap)
+        kept.cap, kept.bend = min(kept.cap, v.cap), min(kept.bend, v.bend)
         if v.wire != INNER:
             self.vertex[v.preceding].following, self.vertex[v.following].preceding = v.following, v.preceding
         self.collapse(t, i, gone)

@@ -43,12 +43,12 @@ def converge(problem: Problem, mesh: FlatMesh, tol: float, monitor: Monitor) -> 
         caps, last = refined_caps(film, corners, tol, monitor.max_nodes)
         if caps is None:
             return "max_nodes"
-        mesh = relax(problem, mesh.moved(film.iterate.nodes[: len(mesh.points)], caps), monitor, rounds=3)
+        mesh = relax(problem, mesh.moved(film.iterate.nodes[: len(mesh.points)], caps), monitor, smooth=True)
     return "max_nodes" if last else "stalled"
 
 
 def meets(film: Estimate, tol: float) -> bool:
-    return film.space.order >= LOWEST and film.error <= tol and film.stable
+    return film.space.order >= LOWEST and film.error <= tol and film.stable and not film.unsound.any()
 
 
 def climb(
@@ -69,7 +69,7 @@ def climb(
             break
         goal = max(top, order + 1)
         hopeless = order >= LOWEST and forecast(film, singular, goal).sum() > tol * film.area
-        if not last and (hopeless or film.errors[film.unsound].sum() > tol * film.area):
+        if not last and (hopeless or film.unsound.any()):
             break
     return film
 
@@ -92,6 +92,8 @@ def refined_caps(film: Estimate, corners: Flags, tol: float, max_nodes: int) -> 
     points = film.iterate.nodes[: len(mesh.points)]
     singular = corners[mesh.elements].any(1)
     errors = forecast(film, singular, order) + 1e-300
+    if film.space.order < LOWEST:  # nothing is known yet but where the elements failed
+        errors[~film.unsound] = 1e-300
     allowed = len(errors) * max_nodes / mesh.node_count(min(order, film.space.order))
     share, limited = AIM * tol * film.area / len(errors), False
     for _ in range(4):
@@ -103,7 +105,7 @@ def refined_caps(film: Estimate, corners: Flags, tol: float, max_nodes: int) -> 
         counts = np.clip((errors / share) ** (1 / (order + 1)), 1, 9)
         if share > errors.max():
             return None, True
-    marked = np.flatnonzero(errors > share)
+    marked = np.flatnonzero((errors > share) | film.unsound)
     excess, vertices = errors[marked, None] / share, mesh.elements[marked]
     factors = np.broadcast_to(np.clip(excess ** (-0.5 / (order + 1)), 0.33, 0.8), vertices.shape)
     factors = np.where(film.unsound[marked, None], 0.6, factors)

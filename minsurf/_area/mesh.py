@@ -110,10 +110,10 @@ class Remeshed(NamedTuple):
     neck: Indices | None  # three vertices round a neck that has pinched
 
 
-def remeshed(problem: Problem, mesh: FlatMesh, most: int, sweeps: int = 3) -> Remeshed:
+def remeshed(problem: Problem, mesh: FlatMesh, most: int, finest: float = np.inf, sweeps: int = 3) -> Remeshed:
     """Well-shaped triangles of the sizes asked for, on at most about `most` vertices."""
     sheet = Sheet(problem.outline, *mesh.arrays())
-    edits, skipped, neck = remesh(sheet, problem.largest, problem.smallest, most, sweeps)
+    edits, skipped, neck = remesh(sheet, problem.largest, problem.smallest, finest, most, sweeps)
     mesh = FlatMesh(*sheet.arrays())
     if neck is None:
         return Remeshed(mesh, edits, skipped, None)

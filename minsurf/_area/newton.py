@@ -60,6 +60,8 @@ def minimise(space: Space, nodes: Floats, goal: float, steps: int, tick: Callabl
         if lower is None:
             return Minimum(now, drop, level == 0)
         now = lower
+        if now.areas[now.alignment < 0].sum() > 100 * goal:  # the mesh cannot follow; more steps only harm it
+            return Minimum(now, drop, False)
         if level == 0 and not on_plate:
             drop = descend(space.solver, directions, now.gradient)[1]
         if level == 0 and drop < enough:

@@ -37,6 +37,7 @@ def make_film(problem: Problem, sample: Sample, pull: Pull, area: float, status:
         if problem.support is not None:
             held = int(np.searchsorted(sample.places, (rim.wire == SLIDING).argmax())) + 1
             vertices[loop[held:]] = frame.points_out(problem.support._project(sample.points[loop[held:]]))
+            t[held - 1] = problem.wires[w].interval[1]
         vertices[loop[:held]] = problem.wires[w](t[low : low + held])
         if problem.support is not None:
             contact_line = vertices[np.append(loop[held - 1 :], loop[0])]

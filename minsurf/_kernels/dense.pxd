@@ -54,6 +54,15 @@ cdef inline double double_area(const double* o, const double* a, const double* b
     return sqrt(total)
 
 
+cdef inline double hinge_cosine(
+    const double* p, const double* q, const double* a, const double* b, int d
+) noexcept nogil:
+    """The cosine of the bend between the triangles pqa and pqb: 1 if they are flat, -1 if folded."""
+    cdef double across = corner_dot(p, a, q, d) * corner_dot(p, b, q, d)
+    across -= corner_dot(p, q, q, d) * corner_dot(p, a, b, d)
+    return across / (double_area(p, q, a, d) * double_area(p, q, b, d) + 1e-300)
+
+
 cdef inline double normalise(double* a, int d) noexcept nogil:
     """Scale a to length 1 unless it is zero, and return the length that it had."""
     cdef double length = sqrt(dot(a, a, d)), scale = 1 / length if length > 0 else 0

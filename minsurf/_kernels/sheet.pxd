@@ -13,7 +13,8 @@ cdef struct Vertex:
     bint stop
     double t  # parameter on the wire
     double cap  # the longest edge that was asked for here
-    double size  # the cap, lowered so that sizes change gradually
+    double bend  # the longest that follows the film's curvature; it lasts for one remeshing
+    double size  # the lesser of these, lowered so that sizes change gradually
 
 
 cdef class Sheet(Triangulation):
