@@ -28,7 +28,7 @@ def showpieces():
 
     return [
         ("", minsurf.solve(crown, edge_length=0.03), {"view": (42, -68)}),
-        ("", minsurf.solve(enneper, edge_length=0.04), {"view": (30, -62)}),
+        ("", minsurf.solve(enneper, edge_length=0.04), {"view": (33, -38)}),
         ("", three_rings(edge_length=0.04), {"view": (24, -72)}),
     ]
 

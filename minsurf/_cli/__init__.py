@@ -49,7 +49,7 @@ def _solve(arguments: Namespace) -> int:
                 continue
             for warning in result.warnings:
                 complain("warning", f"{problem.name}: {warning}")
-            written = save(result.film, problem.name, paths)
+            written = save(result.film, problem.stem, paths)
             report_film(problem, result.film, written, arguments)
             if written != paths:
                 status = BAD_INPUT

@@ -14,8 +14,7 @@ from .._writers import check_dimension
 from .problems import Problem, input_files
 from .report import complain, describe
 
-LONGEST_STEM = 100  # characters of a name from a user's file that go into a file's name
-LONGEST_TITLE = 40  # and into a picture's title
+LONGEST_STEM = 100  # characters of a name from a user's file that go into a file's name or a title
 
 
 def check_formats(patterns: list[str]) -> None:
@@ -57,11 +56,8 @@ def save(film: Film, name: str, paths: list[str]) -> list[str]:
     for path in paths:
         try:
             if Path(path).suffix.lower() in PICTURE_SUFFIXES:
-                scene, short = (
-                    film._scene(),
-                    name if len(name) <= LONGEST_TITLE else "..." + name[-LONGEST_TITLE:],
-                )
-                write_picture(path, replace(scene, title=f"{short}: {scene.title}"))
+                scene = film._scene()
+                write_picture(path, replace(scene, title=f"{name[:LONGEST_STEM]}: {scene.title}"))
             else:
                 film.save(path)
             written.append(path)

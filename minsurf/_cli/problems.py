@@ -24,7 +24,7 @@ class Problem:
     """What one film is asked to span."""
 
     name: str  # for people
-    stem: str  # for file names
+    stem: str  # for file names and titles
     wires: list[Wire] = field(default_factory=list)
     support: Support | None = None
     start: tuple[Floats, Indices] | None = None

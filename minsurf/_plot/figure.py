@@ -6,13 +6,16 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
 
-from .._arrays import Floats
+from .._arrays import Floats, Indices
 from .._errors import InputError
 from .scene import Model, Scene, arrange, camera
 from .shading import CONTACT, MARK, WIRE, render
 
 PANEL_INCHES = 5.6
+TITLE_ROOM = 640  # characters times points of font size that fit across a panel
 FILL = 0.93  # of the axes' side that the film takes
 FLAT_FILM, FLAT_MESH = "#a5dcee", "#2f6f96"
 MOST_VECTOR_FACES = 20_000  # more would make an SVG or PDF file slow to open
@@ -33,7 +36,8 @@ def compose(figure: Figure, scene: Scene, mesh: bool | None, view: tuple[float, 
         figure.subplots_adjust(left=0.01, right=0.99, bottom=0.01, top=0.94, wspace=0.04)
     ax = figure.add_subplot(1, panels, 1, projection=None if flat else "3d")
     draw_film(ax, scene, mesh, view)
-    ax.set_title(scene.caption, parse_math=False, usetex=False)
+    size = min(12, TITLE_ROOM / max(len(scene.caption), 1))
+    ax.set_title(scene.caption, size=size, parse_math=False, usetex=False)
     if scene.uv is not None:
         disk = figure.add_subplot(1, panels, 2)
         _draw_flat(disk, scene, scene.uv, len(scene.faces) <= MOST_MESH_FACES)
@@ -56,15 +60,19 @@ def draw_film(ax: Any, scene: Scene, mesh: bool | None, view: tuple[float, float
 
 
 def _draw_flat(ax: Any, scene: Scene, points: Floats, mesh: bool) -> None:
-    # Edges in the film's own colour hide the seams that antialiasing leaves between triangles.
-    faces = PolyCollection(
-        points[scene.faces],  # type: ignore[arg-type]
-        facecolors=FLAT_FILM,
-        edgecolors=FLAT_MESH if mesh else FLAT_FILM,
-        linewidths=min(0.45, 25 / np.sqrt(len(scene.faces))) if mesh else 0.5,
-        rasterized=len(scene.faces) > MOST_VECTOR_FACES,
-    )
-    ax.add_collection(faces, autolim=False)
+    if mesh:
+        faces = PolyCollection(
+            points[scene.faces],  # type: ignore[arg-type]
+            facecolors=FLAT_FILM,
+            edgecolors=FLAT_MESH,
+            linewidths=min(0.45, 25 / np.sqrt(len(scene.faces))),
+            rasterized=len(scene.faces) > MOST_VECTOR_FACES,
+        )
+        ax.add_collection(faces, autolim=False)
+    else:
+        loops = [_film_on_left(points, scene.faces, loop) for loop in scene.boundaries]
+        region = Path.make_compound_path(*(Path(points[[*loop, loop[0]]], closed=True) for loop in loops))
+        ax.add_patch(PathPatch(region, facecolor=FLAT_FILM, linewidth=0))
     for edges, colour in zip(scene.edges(), (0.9 * WIRE, CONTACT), strict=True):
         ax.add_collection(
             LineCollection(list(points[edges]), colors=[colour], linewidths=1.8, capstyle="round")
@@ -79,6 +87,13 @@ def _draw_flat(ax: Any, scene: Scene, points: Floats, mesh: bool) -> None:
     ax.spines[["top", "right"]].set_visible(False)
 
 
+def _film_on_left(points: Floats, faces: Indices, loop: Indices) -> Indices:
+    """The loop in the direction that makes a hole a hole."""
+    touching = faces[(faces == loop[0]).any(axis=1)]
+    (inner,) = set(touching[(touching == loop[1]).any(axis=1)][0]) - {loop[0], loop[1]}
+    return loop if np.linalg.det(points[[loop[1], inner]] - points[loop[0]]) > 0 else loop[::-1]
+
+
 def _draw_in_space(ax: Any, model: Model, mesh: bool, view: tuple[float, float] | None) -> None:
     view = model.view if view is None else view
     turn = camera(*view)
@@ -87,18 +102,15 @@ def _draw_in_space(ax: Any, model: Model, mesh: bool, view: tuple[float, float] 
         shown = np.vstack([shown, model.patch.points[model.patch.opacity > 0.3]])
     low, high = (shown @ turn.T).min(axis=0), (shown @ turn.T).max(axis=0)
     middle = model.centre + model.radius * (low + high) / 2 @ turn
-
-    def frame(half: float) -> None:
-        ax.set(**{f"{axis}lim": (x - half, x + half) for axis, x in zip("xyz", middle, strict=True)})
-
+    half = np.maximum(np.abs(model.centre + model.radius * shown - middle).max(axis=0), 0.1 * model.radius)
+    ax.set(**{f"{axis}lim": (x - h, x + h) for axis, x, h in zip("xyz", middle, half, strict=True)})
     ax.set_proj_type("ortho")
-    ax.set_box_aspect((1, 1, 1))
     ax.view_init(*view)
     ax.set_axis_off()
-    frame(model.radius)
+    ax.set_box_aspect(half / half.max())
     ax.apply_aspect()
     taken = _projection(ax, model)[1] * (high - low)[:2].max() / ax.bbox.width
-    frame(model.radius * taken / FILL)
+    ax.set_box_aspect(half / half.max(), zoom=FILL / taken)
     ax.add_artist(_ShadedFilm(model, mesh))
 
 

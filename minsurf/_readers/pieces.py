@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import groupby
 from typing import TypeAlias
 
@@ -32,11 +33,11 @@ class Stroke:
     parts: list[Part]
     closed: bool = False
 
-    @property
+    @cached_property
     def tips(self) -> Floats:
         return np.array([_outline(self.parts[0])[0], _outline(self.parts[-1])[-1]])
 
-    @property
+    @cached_property
     def outline(self) -> Floats:
         return np.concatenate([_outline(part) for part in self.parts])
 
@@ -95,15 +96,15 @@ def chain_segments(points: Floats, edges: Indices) -> list[Stroke]:
 def assemble(strokes: list[Stroke], options: Options) -> list[Found]:
     """Chain the open strokes, and make a wire of each result."""
     strokes = [stroke for stroke in strokes if stroke.parts]
-    outlines = [stroke.outline for stroke in strokes]
-    everything = np.concatenate(outlines) if strokes else np.zeros((1, 2))
+    everything = np.concatenate([stroke.outline for stroke in strokes]) if strokes else np.zeros((1, 2))
     if not np.isfinite(everything).all():
         raise InputError("some coordinates are not finite")
     size = np.ptp(everything, axis=0).max()
     widest = GAPS[-1] * size if options.gap is None else options.gap
-    strokes = _without_repeats(strokes, outlines, everything.min(axis=0), GAPS[1] * size) if size else []
+    strokes = _without_repeats(strokes, everything.min(axis=0), GAPS[1] * size) if size else []
     for tolerance in [*(gap * size for gap in GAPS if gap * size < widest), widest]:
         strokes = _chain_strokes(strokes, tolerance)
+    strokes = [stroke for stroke in strokes if not _is_hairline(stroke)] or strokes
     if not strokes:
         raise InputError("found no lines or curves")
     loose = np.array([stroke.tips for stroke in strokes if not stroke.closed])
@@ -117,13 +118,17 @@ def _outline(part: Part) -> Floats:
     return part(np.linspace(*part.interval, 5)) if isinstance(part, Wire) else part
 
 
-def _without_repeats(
-    strokes: list[Stroke], outlines: list[Floats], origin: Floats, grain: float
-) -> list[Stroke]:
+def _is_hairline(stroke: Stroke) -> bool:
+    """Whether a loop only goes out and back along a line. Editing a drawing leaves such debris."""
+    spread = np.linalg.svd(stroke.outline - stroke.outline[0], compute_uv=False)
+    return stroke.closed and bool(spread[1] <= 1e-12 * spread[0])
+
+
+def _without_repeats(strokes: list[Stroke], origin: Floats, grain: float) -> list[Stroke]:
     """Drawings often hold a line twice, one exactly on the other."""
     distinct: dict[bytes, Stroke] = {}
-    for stroke, outline in zip(strokes, outlines, strict=True):
-        rounded = np.rint((outline - origin) / grain).astype(np.int64)
+    for stroke in strokes:
+        rounded = np.rint((stroke.outline - origin) / grain).astype(np.int64)
         distinct.setdefault(min(rounded.tobytes(), rounded[::-1].tobytes()), stroke)
     return list(distinct.values())
 
@@ -140,6 +145,9 @@ def _chain_strokes(strokes: list[Stroke], tolerance: float) -> list[Stroke]:
     if loose:
         tips = np.array([strokes[i].tips for i in loose])
         for order, closed in chain(tips[:, 0], tips[:, 1], tolerance):
+            if len(order) == 1 and not closed:
+                result[loose[order[0][0]]] = strokes[loose[order[0][0]]]
+                continue
             chained = [strokes[loose[i]].reversed() if flipped else strokes[loose[i]] for i, flipped in order]
             result[loose[min(order)[0]]] = Stroke(
                 [part for stroke in chained for part in stroke.parts], closed

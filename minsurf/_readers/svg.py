@@ -12,7 +12,7 @@ from .._arrays import Floats
 from .._errors import InputError
 from .._extras import require
 from .options import Found, Options
-from .pieces import GAPS, Part, Stroke, assemble, check_curve_count, curve, elliptic_arc
+from .pieces import Part, Stroke, assemble, check_curve_count, curve, elliptic_arc
 from .source import decode
 
 LABEL = "{http://www.inkscape.org/namespaces/inkscape}label"
@@ -20,7 +20,8 @@ TEMPLATES = ("symbol", "marker", "mask", "pattern", "clipPath")  # drawn only wh
 SHAPES = ("path", "rect", "circle", "ellipse", "line", "polyline", "polygon", "use")
 MOST_ELEMENTS = 200_000  # with every <use> unpacked
 IN_LAYER = "data-minsurf-layer"  # children inherit it, as they do any attribute
-SLIVER = 0.05  # of the segment before it: a closing line this short, and within the gap allowed, is rounding
+# A closing line shorter than these shares of the segment before it, and of its shape, is only rounding.
+SLIVER_OF_SEGMENT, SLIVER_OF_SHAPE = 0.02, 2e-3
 
 _NUMBER = r"(?>[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)"
 
@@ -195,5 +196,5 @@ def _bezier(control: Floats) -> Part:
 def _is_sliver(closing: Floats, stroke: Stroke) -> bool:
     """Relative commands add up their rounding, so a path that returns to its start may just miss it."""
     length = np.linalg.norm(closing[1] - closing[0])
-    last, whole = (np.ptp(s.outline, axis=0).max() for s in (Stroke(stroke.parts[-1:]), stroke))
-    return bool(length <= min(SLIVER * last, GAPS[-1] * whole))
+    last, whole = (np.ptp(s.outline, axis=0).max() for s in (Stroke(stroke.parts[-1:]), Stroke(stroke.parts)))
+    return bool(length <= min(SLIVER_OF_SEGMENT * last, SLIVER_OF_SHAPE * whole))

@@ -61,7 +61,7 @@ def test_summary_and_files(run):
     assert "5.117046" in out and "converged" in out and len(out.splitlines()) <= 6
     assert trimesh.load_mesh("a.obj").area == pytest.approx(SKEW_AREA, rel=5e-3)
     assert minsurf.load("a.npz").error <= 1e-7
-    assert "skew.csv: area 5.117" in Path("A.HTML").read_text("utf-8")
+    assert "skew: area 5.117" in Path("A.HTML").read_text("utf-8")
 
 
 def test_json(films):

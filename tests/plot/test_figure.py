@@ -73,6 +73,13 @@ def test_the_film_hides_the_wire_behind_it_and_turns_with_the_axes():
     assert pixels(drawn)[1][middle].sum() > 300
 
 
+@pytest.mark.parametrize("direction", [1, -1])
+def test_a_hole_stays_empty(direction):
+    film = minsurf.solve([SQUARE, SQUARE[::direction] / 2])
+    filled = pixels(film.plot())[0]
+    assert filled.sum() / extent(filled).prod() == pytest.approx(0.75, abs=0.04)
+
+
 def test_right_and_up_are_not_mirrored():
     corner = Scene(SQUARE[:3], FACES[:1], [LOOP[0][:3]])
     rows, columns = np.nonzero(pixels(draw(corner, view=FROM_ABOVE))[0])

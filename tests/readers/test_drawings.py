@@ -155,6 +155,7 @@ def test_damaged_and_padded_dxf(space, read_dxf, tmp_path):
         ('<line x2="4"/><line y2="3"/><line x1="4" y2="3"/>', 6),
         ('<path d="m1 1h4v3h-4v-3"/>', 12),
         ('<path d="m0 0 l4 0 0 3 -4.00001 -3z"/>', 6),
+        ('<path d="m1 1h4v3h-4zm9 9h1z"/>', 12),
         ('<path d="M0 0Q1 2 2 0Z"/>', 4 / 3),
         ('<path d="M0 0C0 1 1 1 1 0z"/>', 0.6),
         ('<path d="M0 0C0 0 4 0 4 0C4 0 0 3 0 3Z"/>', 6),
@@ -178,6 +179,12 @@ def test_svg_shapes_in_user_units(read_svg, body, expected):
 def test_svg_page_size_changes_nothing(read_svg, root):
     (wire,) = read_svg('<polygon points="1,2 5,2 1,5"/>', root)
     np.testing.assert_allclose(wire(wire.corners), [[1, 2], [5, 2], [1, 5]], atol=1e-9)
+
+
+def test_rounding_at_the_end_of_a_path_makes_no_spike(read_svg):
+    (wire,) = read_svg('<path d="m0 0a1 1 0 0 1 0 2a1.001 1.001 0 0 1 .002 -2z"/>')
+    assert len(wire.corners) <= 2 and area(wire) == pytest.approx(pi, rel=0.05)
+    assert np.diff(wire._breaks).min() > 0.01
 
 
 def test_svg_subpaths_and_layers(read_svg):
