@@ -18,6 +18,7 @@ cdef double TINY = 0.2  # an edge this short is collapsed whatever that does to 
 cdef double THIN = 0.42  # sine of the least angle of a triangle that spans a gap between two stretches of wire
 cdef double SHARP = 0.85  # cosine of a corner so sharp that refining towards it cannot help
 cdef double BEND = 0.55  # radians between neighbouring triangles of the right size
+cdef double REFLEX = 1.15 * pi  # flat triangles give a smooth film angle sums somewhat above pi
 cdef double GOOD = 0.72  # sine of a least angle that is not worth smoothing
 
 
@@ -34,6 +35,10 @@ cdef inline double shape(const double* a, const double* b, const double* c, int 
     return (p * q - r * r) / (max(p * q, p * third, q * third) + 1e-300)
 
 
+cdef inline double angle_at(const double* o, const double* a, const double* b, int d) noexcept nogil:
+    return acos(max(-1, min(1, corner_dot(o, a, b, d) / (distance(o, a, d) * distance(o, b, d) + 1e-300))))
+
+
 cdef inline bint keeps_side(
     const double* old, const double* new, const double* a, const double* b, int d
 ) noexcept nogil:
@@ -44,7 +49,7 @@ cdef inline bint keeps_side(
 
 
 cdef void follow_bends(Sheet s, double finest) noexcept nogil:
-    """Ask for sizes at which the film bends by BEND at each edge, but for none below `finest`."""
+    """Ask for sizes at which the film bends by BEND an edge, down to `finest` times the present ones."""
     cdef int t, i, u, k, d = s.d
     cdef int[4] v
     cdef double cosine, size
@@ -58,9 +63,31 @@ cdef void follow_bends(Sheet s, double finest) noexcept nogil:
             cosine = hinge_cosine(s.x + v[0] * d, s.x + v[1] * d, s.x + v[2] * d, s.x + v[3] * d, d)
             if cosine < 0.98:
                 size = max(s.length(t, i), 0.6 * distance(s.x + v[2] * d, s.x + v[3] * d, d))
-                size = max(size * max(BEND / sqrt(2 - 2 * cosine), 0.55), finest)
+                size *= max(BEND / sqrt(2 - 2 * cosine), 0.55)
                 for k in range(2):
-                    s.vertex[v[k]].bend = min(s.vertex[v[k]].bend, size)
+                    s.vertex[v[k]].bend = min(s.vertex[v[k]].bend, max(size, finest * s.vertex[v[k]].size))
+
+
+cdef void follow_corners(Sheet s, double reach) noexcept nogil:
+    """Ask for the size `reach` over the bend at each vertex that the film wraps more than half way round.
+
+    There the film is like r^(pi / angle), whose slope has no bound: on a smaller scale it twists over
+    to the corner's other side, and a mesh that hides this may rest far from the minimum.
+    """
+    cdef int[RING] triangles, ring
+    cdef int v, n, k, d = s.d
+    cdef double angle, least
+    cdef double* x
+    cdef bint closed
+    for v in range(s.vertex_count):
+        n = s.ring(v, triangles, ring, RING, &closed) if s.vertex[v].stop else 0
+        x, angle, least = s.x + v * d, 0, 1
+        for k in range(1, n):
+            least = min(least, hinge_cosine(x, s.x + ring[k] * d, s.x + ring[k - 1] * d, s.x + ring[k + 1] * d, d))
+        for k in range(n if least < 0.999 else 0):
+            angle += angle_at(x, s.x + ring[k] * d, s.x + ring[k + 1] * d, d)
+        if angle > REFLEX:
+            s.vertex[v].bend = min(s.vertex[v].bend, reach / sqrt(2 - 2 * least))
 
 
 cdef int grade(Sheet s, double largest) except -1 nogil:
@@ -295,7 +322,7 @@ cdef bint inner_target(Sheet s, int v, const int* ring, int n, double* target) n
             plane[j], plane[d + j] = a[j] - x[j], b[j] - x[j]
             target[j] += plane[j] / n
         if n > 7:
-            angle += acos(max(-1, min(1, corner_dot(x, a, b, d) / (distance(x, a, d) * distance(x, b, d)))))
+            angle += angle_at(x, a, b, d)
         area = orthonormalise(plane, plane + d, d)
         if k == 0:
             memcpy(first, plane, 2 * d * sizeof(double))
@@ -371,11 +398,13 @@ cdef int release_stops(Sheet s) except -1 nogil:
     return left
 
 
-def remesh(Sheet sheet not None, double largest, double smallest, double finest, int most, int sweeps):
+def remesh(
+    Sheet sheet not None, double largest, double smallest, double finest, double reach, int most, int sweeps
+):
     """Improve `sheet` in place, with sizes up to `largest` and at most about `most` vertices.
 
     Thin gaps in the outline are resolved down to edges of length `smallest`, and bends down to
-    `finest`. Returns the number of
+    `finest` times the size there would otherwise be. Returns the number of
     splits and collapses, the number of stops still skipped, and a pinched neck's three points or None.
     """
     cdef int[3] neck
@@ -383,8 +412,10 @@ def remesh(Sheet sheet not None, double largest, double smallest, double finest,
     neck[0] = -1
     with nogil:
         sheet.flip_all()
-        if finest < largest:
+        if finest < 1:
+            grade(sheet, largest)
             follow_bends(sheet, finest)
+            follow_corners(sheet, reach)
         skipped = release_stops(sheet)
         sheet.legalise()
         for sweep in range(sweeps):

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._arrays import Flags, Floats
-from .._kernels.flat import creases
+from .._kernels.flat import corner_angles, creases
 from .mesh import FlatMesh
 from .newton import Iterate, Minimum, evaluate
 from .problem import Problem
@@ -49,29 +49,30 @@ def flat_estimate(problem: Problem, mesh: FlatMesh) -> Estimate:
     return Estimate(space, iterate, conormals, iterate.area, np.inf, iterate.areas, iterate.areas, ones, ones < 0)
 
 
-def at_corners(problem: Problem, mesh: FlatMesh) -> Flags:
-    """The vertices at which the film may be singular: corners, joints, and the ends of an open wire."""
-    flags = np.zeros(len(mesh.points), bool)
-    rim = mesh.rim
+def corner_exponents(problem: Problem, mesh: FlatMesh) -> Floats:
+    """For each vertex, the power of the distance that the film may grow with; inf where it is smooth.
+
+    That is pi over the film's angle at a corner or a joint, and half of that at the end of an open wire.
+    """
+    exponents, rim = np.full(len(mesh.points), np.inf), mesh.rim
+    if not problem.has_corners:
+        return exponents
+    angles = np.bincount(mesh.elements.ravel(), corner_angles(mesh.points, mesh.elements).ravel())
     for low, high in zip(rim.starts[:-1], rim.starts[1:], strict=True):
         wire, tails = problem.wires[rim.wire[low]], rim.ends[low:high, 0]
-        if len(wire.corners) or len(wire._joints) or not wire.closed:
-            marks = np.sort(np.concatenate([wire.corners, wire._joints, () if wire.closed else wire.interval]))
-            t = mesh.parameter[tails]
-            flags[tails] = (marks[np.searchsorted(marks[:-1], t)] == t) & (mesh.wire[tails] >= 0)
-    return flags
+        for marks, straight in ((wire.corners, np.pi), (wire._joints, 2 * np.pi), (() if wire.closed else wire.interval, np.pi / 2)):
+            if len(marks):
+                t, marks = mesh.parameter[tails], np.asarray(marks)
+                on = tails[(marks[np.searchsorted(marks[:-1], t)] == t) & (mesh.wire[tails] >= 0)]
+                exponents[on] = np.minimum(exponents[on], np.maximum(straight / angles[on], 0.5))
+    return exponents
 
 
-def singular_ratio(order: int, previous: int) -> float:
-    """The ratio of errors at the worst corner, where the film is like r^1 and they fall as order^-4."""
-    return (previous / order) ** 4
-
-
-def estimate(space: Space, raised: Floats, minimum: Minimum, below: Estimate | None, singular: Flags) -> Estimate:
+def estimate(space: Space, raised: Floats, minimum: Minimum, below: Estimate | None, exponents: Floats) -> Estimate:
     """Compare the `minimum` with the film `below` it, whose nodes in this space are `raised`.
 
-    Changes that fall by the ratio q leave q / (1 - q) of the last one to come. Elements that are
-    `singular` may hide a slowly falling part under a fast one, so there q has a floor.
+    Changes that fall by the ratio q leave q / (1 - q) of the last one to come. An element at a corner
+    may hide under a fast-falling part one that falls as order^(-4 exponent), so there q has a floor.
     """
     now, mesh = minimum.iterate, space.mesh
     conormals = space.conormals(now.nodes)
@@ -84,7 +85,7 @@ def estimate(space: Space, raised: Floats, minimum: Minimum, below: Estimate | N
         # Quadrature and the wire's interpolation change the area without changing the shape.
         changes *= max(1.0, abs(below.area - area) / changes.sum())
         ratios = np.minimum(changes / below.changes, SLOWEST)
-    likely = np.where(singular, np.maximum(ratios, singular_ratio(space.order, space.order - 1)), ratios)
+    likely = np.maximum(ratios, (1 - 1 / space.order) ** (4 * exponents))
     errors = changes * np.maximum(SAFETY * likely / (1 - likely), LEAST_SHARE)
     errors += np.bincount(mesh.rim.sides // 3, doubt + 0.1 * np.abs(missed), len(errors))
     unsound = (now.alignment < ALIGNED) | (creases(now.nodes, mesh.elements, mesh.neighbours)[1] < CREASED)

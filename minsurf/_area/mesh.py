@@ -18,6 +18,7 @@ from .._kernels.triangulation import find_neighbours
 from .problem import Problem
 
 INNER, SLIDING = -1, -2  # entries of `FlatMesh.wire` that are no wire; the kernels use the same
+CORNER_REACH = 0.008  # edge length times bend at a reflex corner, over the root of the area
 
 
 class Rim(NamedTuple):
@@ -110,10 +111,11 @@ class Remeshed(NamedTuple):
     neck: Indices | None  # three vertices round a neck that has pinched
 
 
-def remeshed(problem: Problem, mesh: FlatMesh, most: int, finest: float = np.inf, sweeps: int = 3) -> Remeshed:
+def remeshed(problem: Problem, mesh: FlatMesh, most: int, finest: float = 1.0, sweeps: int = 3) -> Remeshed:
     """Well-shaped triangles of the sizes asked for, on at most about `most` vertices."""
     sheet = Sheet(problem.outline, *mesh.arrays())
-    edits, skipped, neck = remesh(sheet, problem.largest, problem.smallest, finest, most, sweeps)
+    reach = CORNER_REACH * np.sqrt(mesh.area) if problem.has_corners else np.inf
+    edits, skipped, neck = remesh(sheet, problem.largest, problem.smallest, finest, reach, most, sweeps)
     mesh = FlatMesh(*sheet.arrays())
     if neck is None:
         return Remeshed(mesh, edits, skipped, None)

@@ -116,6 +116,7 @@ class Problem:
     def __post_init__(self) -> None:
         self.curves = [self.frame.curve(wire) for wire in self.wires]
         sampled = [self._sample(wire, curve) for wire, curve in zip(self.wires, self.curves, strict=True)]
+        self.has_corners = any(len(w.corners) or len(w._joints) or not w.closed for w in self.wires)
         self.lengths = [length for _, length in sampled]
         self.largest = min(1.25 * max(self.lengths) / (EDGES * self.fineness), self.longest)
         self.set_stops([stops for stops, _ in sampled])

@@ -17,10 +17,11 @@ from .surface import Space
 
 SETTLED = 3e-3  # relative gain in a round at which curved elements take over
 SHARP = 0.45  # cosine of a bend that marks a branch point or a twist that is not resolved
-FINEST = 0.1  # bends are first resolved down to this share of the largest edge
-DEEPENING = 0.85  # of that share in each round that a sharp bend stays; too fine, and it travels slowly
+# Bends are resolved down to these shares of the usual size, one a round. A branch point is pinned by a
+# coarse mesh and crawls on a fine one, so the shares go down and up again for as long as there is one.
+FINEST = np.concatenate([0.3 * 0.84 ** np.arange(22), np.full(8, 0.007)])
 EFFORT = 3_000_000  # vertices times rounds that one relaxation may spend
-ROUNDS = 150
+ROUNDS = 90
 
 
 def harmonic(mesh: FlatMesh, values: Floats) -> Floats:
@@ -37,16 +38,15 @@ def relax(problem: Problem, mesh: FlatMesh, monitor: Monitor, smooth: bool = Fal
     and undoes folds. It also carries branch points to the wire, where they vanish: a move along the
     normals cannot. It cannot move a contact line, and is slow on a neck, so there Newton's step follows.
     """
-    finest, depth, rounds, effort, rough = np.inf, FINEST * problem.largest, 0, 0, False
-    if smooth:
-        finest = depth = max(min(depth, 0.5 * creases(mesh.points, mesh.elements, mesh.neighbours)[0].min()), 1e-9)
-    while rounds < ROUNDS and effort < EFFORT:
+    area, rounds, effort, rough = np.inf, 0, 0, False
+    while rounds < (ROUNDS // 5 if smooth else ROUNDS) and effort < EFFORT:
+        finest = FINEST[(rounds + 12 * smooth) % len(FINEST)] if rounds or smooth else 1.0
         mesh, _, skipped, neck = remeshed(problem, mesh, monitor.most_vertices, finest, 2 if rounds else 3)
         if neck is not None:
             mesh = sever(mesh, neck)
         if problem.support is not None:
             mesh = contact.settled(mesh, problem.support)
-        before = mesh.area
+        before = area if rounds else mesh.area
         mesh = mesh.moved(harmonic(mesh, mesh.points))
         if rough:
             mesh = _hastened(mesh)
@@ -56,12 +56,9 @@ def relax(problem: Problem, mesh: FlatMesh, monitor: Monitor, smooth: bool = Fal
             continue
         area, rounds, effort = mesh.area, rounds + 1, effort + len(mesh.points)
         monitor.flat(problem, mesh, area)
-        longest, cosines = creases(mesh.points, mesh.elements, mesh.neighbours)
-        rough, finest = cosines.min() < SHARP, depth
-        if before - area < SETTLED * area:
-            if not rough or len(mesh.points) >= monitor.most_vertices:
-                break
-            finest = depth = max(min(DEEPENING * depth, 0.5 * longest[cosines < SHARP].max()), 1e-9)
+        rough = creases(mesh.points, mesh.elements, mesh.neighbours)[1].min() < SHARP
+        if abs(before - area) < SETTLED * area and (not rough or len(mesh.points) >= monitor.most_vertices):
+            break
     return mesh
 
 

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable
 from typing import Any
 
 from .._checks import place, positive_number
-from .._errors import ConvergenceWarning, InputError
+from .._errors import InputError
 from .._film import Film, Progress
 from .._inputs import gather_wires
 from .._support import Support, attach
+from .._warnings import warn
 from .._wire import Wire
 from . import warm
 from .fitting import fitted
@@ -49,7 +49,7 @@ def solve(
     """
     film = _film(_checked_run(tol, edge_length, max_nodes, callback), wires, support, start)
     if film.status != "converged":
-        warnings.warn(film.message, ConvergenceWarning, stacklevel=2)
+        warn(film.message, 2)
     return film
 
 
