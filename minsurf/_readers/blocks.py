@@ -1,6 +1,6 @@
 """Whether the blank lines in a table part its wires, or are only empty rows."""
 
-import itertools
+from itertools import pairwise
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from .rows import CERTAIN
 
 ORDINARY = 1.5  # a step up to this many times a block's longest belongs to the same curve
 STRAY = 4.0  # the same for a point or two left over, which cannot be a wire of their own
+GENTLE = 0.8  # the cosine of the largest turn with which a curve still runs on
 
 
 def split_blocks(points: Floats, breaks: list[int]) -> list[slice]:
@@ -16,32 +17,34 @@ def split_blocks(points: Floats, breaks: list[int]) -> list[slice]:
     blanks = np.array(breaks[1:])
     spacing = np.median(blanks) if len(blanks) > 2 and blanks.all() else 0  # in a double-spaced file
     cuts = [*(np.flatnonzero(blanks > spacing) + 1).tolist(), len(points)]
-    steps = np.linalg.norm(np.diff(points, axis=0), axis=1)
-    inner = np.where(blanks > spacing, 0, steps)
     starts = [0]
-    for cut, stop in itertools.pairwise(cuts):
-        start = starts[-1]
-        longest, jump = inner[start : stop - 1].max(), steps[cut - 1]
-        closing = np.linalg.norm(points[cut - 1] - points[start])
-        if breaks[cut] >= CERTAIN or (closing == 0 and cut - start > 3):
-            goes_on = False
-        elif min(cut - start, stop - cut) < 3:
-            goes_on = jump <= STRAY * longest or (cut == 1 and len(cuts) == 2) or not longest
-        else:  # an unfinished curve, whose next point is nearer than its first
-            goes_on = jump <= ORDINARY * longest and closing > ORDINARY * max(
-                jump, np.median(inner[start : cut - 1])
-            )
-            goes_on &= _is_shorter_joined(points[start:cut], points[cut:stop]) or stop < len(points)
-        if not goes_on:
+    for cut, stop in pairwise(cuts):
+        if breaks[cut] >= CERTAIN or not _runs_on(points[starts[-1] : cut], points[cut:stop]):
             starts.append(cut)
-    return [slice(start, stop) for start, stop in zip(starts, [*starts[1:], len(points)], strict=True)]
+    return [slice(start, stop) for start, stop in pairwise([*starts, len(points)])]
 
 
-def _is_shorter_joined(first: Floats, second: Floats) -> bool:
-    """Whether one loop through both is shorter than a loop on each."""
-    ends = np.array([first[-1], second[-1]])
-    joined, apart = (
-        np.linalg.norm(ends - np.array(to), axis=1).sum()
-        for to in ([second[0], first[0]], [first[0], second[0]])
-    )
-    return bool(joined < apart)
+def perimeter(points: Floats) -> float:
+    return float(_steps(points).sum() + np.linalg.norm(points[-1] - points[0]))
+
+
+def _runs_on(before: Floats, after: Floats) -> bool:
+    """Whether two blocks are plainly one curve. In doubt they are two, as the blank line says."""
+    if len(before) > 3 and (before[0] == before[-1]).all():
+        return False
+    jump = np.linalg.norm(after[0] - before[-1])
+    longest = [_steps(block).max(initial=0) for block in (before, after)]
+    if min(len(before), len(after)) < 3:
+        return bool(jump <= STRAY * max(longest) or len(before) == 1)
+    is_unfinished = [
+        np.linalg.norm(block[-1] - block[0]) > ORDINARY * max(jump, step)
+        for block, step in zip((before, after), longest, strict=True)
+    ]
+    across = np.diff(np.vstack([before[-2:], after[:2]]), axis=0)
+    sizes = np.linalg.norm(across, axis=1)
+    is_smooth = ((across[1:] * across[:-1]).sum(axis=1) > GENTLE * sizes[1:] * sizes[:-1]).all()
+    return bool(jump <= ORDINARY * max(longest) and is_unfinished[0] and (is_unfinished[1] or is_smooth))
+
+
+def _steps(points: Floats) -> Floats:
+    return np.linalg.norm(np.diff(points, axis=0), axis=1)

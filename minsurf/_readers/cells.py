@@ -47,6 +47,8 @@ def split_table(text: str) -> tuple[list[Line], str]:
     text = text if text.isascii() else text.translate(_PLAIN)
     raw = _without_frame_heads(text.split("\n"))
     rows = [(number, *_strip_comment(line)) for number, line in enumerate(raw, 1)]
+    if all(re.fullmatch(r'"[^"]*"', line) for line in _sample(raw)):  # a spreadsheet with one column of text
+        rows = [(number, line.strip('"'), comment) for number, line, comment in rows]
     if any(mark in text for mark in "([{<"):
         rows = _unbracket(rows)
     separator = _find_separator([line for _, line, comment in rows if not comment and line.strip()])
@@ -106,7 +108,12 @@ def _unbracket(rows: list[Row]) -> list[Row]:
     """If the points stand in brackets, give each a row of its own and drop what is around them."""
     joined: list[Row] = []
     for number, line, comment in rows:  # a point may run over several lines, as in indented JSON
-        if joined and not comment and _OPEN_POINT.search(joined[-1][1][-200:]):
+        if (
+            joined
+            and not comment
+            and not re.search(r"[(\[{]", line)
+            and _OPEN_POINT.search(joined[-1][1][-200:])
+        ):
             joined[-1] = (joined[-1][0], f"{joined[-1][1]} {line}", joined[-1][2])
         else:
             joined.append((number, line, comment))
@@ -121,7 +128,8 @@ def _unbracket(rows: list[Row]) -> list[Row]:
         if comment:
             result.append((number, line, True))
         elif not found:
-            result.append((number, line.strip("()[]{}, \t"), False))
+            is_empty = _BRACKETED.search(line) and not re.search(r"\w", line)
+            result.append((number, "? ?" if is_empty else line.strip("()[]{}, \t"), False))
         elif has_branches and re.fullmatch(r"\s*\{\d+(;\d+)*\}\s*", line):
             result.append((number, "", False))  # the name of a branch in a Grasshopper panel
         else:

@@ -121,7 +121,8 @@ def _named_columns(names: list[str]) -> list[int]:
         z = z or [
             i for i, meaning in enumerate(meanings) if meaning in ((PLAIN, 2), (SYNONYM, 2), (QUALIFIED, 2))
         ]
-        if max(len(x), len(y), len(z)) > 1:
+        is_doubtful = surest != QUALIFIED and any(meanings[i] == (QUALIFIED, 2) for i in z)  # such as z_error
+        if is_doubtful or max(len(x), len(y), len(z)) > 1:
             raise InputError(
                 f"the columns {', '.join(names[i] for i in sorted(x + y + z))} are ambiguous: {PICK}"
             )

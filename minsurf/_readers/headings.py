@@ -32,9 +32,20 @@ COUNTERS = {
     *("row", "node", "point", "pt", "vertex", "unnamed", "0"),
 }
 GROUPS = {
-    *("wire", "loop", "ring", "curve", "contour", "path", "polygon", "shape", "object", "group", "roi"),
-    *("track", "slice", "frame", "time", "t", "step", "timestep", "id"),
+    "wire",
+    "loop",
+    "ring",
+    "curve",
+    "contour",
+    "polygon",
+    "slice",
+    "frame",
+    "time",
+    "t",
+    "step",
+    "timestep",
 }
+LABELS = {"name", "label", "id", "group", "object", "shape", "path", "part", "roi", "track", "chain"}
 PLAIN, SYNONYM, QUALIFIED = range(3)  # how surely a name means an axis: "x (mm)", "easting", "nucleus_x"
 
 _JOINED = re.compile(rf"\b([xyz])({'|'.join(UNITS | FILLERS)})\b|\b(pos|coord)([xyz])\b")
@@ -80,9 +91,14 @@ def is_unit(cell: str) -> bool:
 
 def is_counter(name: str) -> bool:
     words = set(words_of(name)) - OTHER_UNITS
-    return name == "#" or (bool(words - {"0"}) and words <= COUNTERS | GROUPS)
+    return name == "#" or (bool(words - {"0"}) and words <= COUNTERS | GROUPS | LABELS)
 
 
 def is_group(name: str) -> bool:
-    words = set(words_of(name)) - OTHER_UNITS
-    return bool(words & GROUPS) and words <= GROUPS | COUNTERS | {"name", "label"}
+    """Whether a column's name says that it tells wires or frames apart."""
+    return is_counter(name) and not GROUPS.isdisjoint(words_of(name))
+
+
+def is_label(name: str) -> bool:
+    """Whether it may do so."""
+    return is_counter(name) and not LABELS.isdisjoint(words_of(name))

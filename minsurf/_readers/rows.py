@@ -6,10 +6,11 @@ A line that may be a damaged point counts as a point, so that it is reported and
 import re
 from collections import Counter
 from dataclasses import dataclass, field
+from itertools import takewhile
 
 from .._errors import InputError
 from .cells import SEPARATORS, Line, split_cells, split_table
-from .headings import is_unit, names_axes
+from .headings import is_group, is_unit, names_axes, words_of
 from .numbers import is_number, is_placeholder
 
 LONGEST_HEADING = 500  # lines
@@ -41,19 +42,23 @@ def read_table(text: str) -> Table:
     table = Table(separator, *max(shapes, key=lambda shape: (shapes[shape], shape)))
     first = _read_header(lines, table)
     announced: list[tuple[Line, int]] = []  # lines that give the number of points after them
+    opening = takewhile(
+        lambda line: not _is_data(line, table) or line.number <= first, lines[:LONGEST_HEADING]
+    )
+    captions = {_pattern(line) for line in opening if _is_caption(line)}
     blank = 0
     for line in lines[first:]:
-        if line.comment:
-            continue
-        if not line.cells:
+        if not line.cells and not line.comment:
             blank += 1
-        elif len(line.cells) == table.width and is_number(line.cells[-1]) and is_number(line.cells[-2]):
+        elif line.comment:
+            blank += _pattern(line) in captions
+        elif len(line.cells) == table.width and _count_numbers(line.cells) >= table.numbers:
             _add_row(table, line, blank)
             blank = 0
         elif _is_count(line):
             announced.append((line, len(table.rows)))
             blank = CERTAIN
-        elif re.fullmatch(r"(?i)\W*(end|eof)\W*", line.text) or _is_header_again(line, table):
+        elif re.fullmatch(r"(?i)\W*(end|eof)\W*", line.text) or _is_header_again(line, table) or (table.rows and _pattern(line) in captions):
             blank += 1
         elif not ((blank or not table.rows) and _is_title(line, table)):
             _add_row(table, line, blank)
@@ -128,6 +133,15 @@ def _is_header_again(line: Line, table: Table) -> bool:
     return bool(table.names) and _column_names(line, table) == table.names
 
 
+def _is_caption(line: Line) -> bool:
+    """Whether a line, such as "# frame 1", may come again with another number before each wire."""
+    return any(map(is_group, words_of(line.text[:80]))) and re.search(r"\d", line.text) is not None
+
+
+def _pattern(line: Line) -> str:
+    return re.sub(r"[-+.\d]+(e[-+]?\d+)?|\s", "", line.text)
+
+
 def _is_count(line: Line) -> bool:
     return re.fullmatch(r"[0-9]{1,9}", line.cells[0]) is not None and not any(line.cells[1:])
 
@@ -143,6 +157,8 @@ def _is_title(line: Line, table: Table) -> bool:
     words = [cell for cell in filled if re.search(r"[^\W\d_]{2}|[:=]", cell) and not is_placeholder(cell)]
     if all(is_unit(cell) or re.fullmatch(r"[-=_*~+: ]{2,}", cell) for cell in filled):
         return True
+    if table.names and not table.rows and len(filled) == table.width and "=" not in line.text:
+        return False  # it is right under the header
     if not numbers:
         is_row = len(filled) == table.width and (table.separator != " " or not words)
         return not is_row or (bool(words) and not table.names and not table.rows)

@@ -11,7 +11,7 @@ from .._arrays import Floats
 from .._checks import real_array
 from .._errors import InputError
 from .._wire import Wire
-from .blocks import split_blocks
+from .blocks import perimeter, split_blocks
 from .columns import (
     choose_columns,
     column_label,
@@ -21,7 +21,7 @@ from .columns import (
     numeric_columns,
     unit_factors,
 )
-from .headings import is_group
+from .headings import is_group, is_label
 from .numbers import is_number, parse_numbers
 from .options import Found, Options
 from .pieces import Stroke, assemble, polygon
@@ -187,15 +187,17 @@ def _with_restarts(table: Table, columns: list[int]) -> list[int]:
 def _refuse_mixed_wires(points: Floats, table: Table, columns: list[int], blocks: list[slice]) -> None:
     """Several frames read as one long wire would give a film, and a wrong one."""
     for column, name in enumerate(table.names):
-        if column in columns or not is_group(name):
+        if column in columns or not (is_group(name) or is_label(name)):
             continue
         for rows in blocks:
-            values = np.array([row[column] if column < len(row) else "" for row in table.rows[rows]])
-            counts = np.unique(values, return_counts=True)[1]
+            cells = [row[column] if column < len(row) else "" for row in table.rows[rows]]
+            _, values, counts = np.unique(cells, return_inverse=True, return_counts=True)
             if len(counts) < 2 or counts.min() < 3:
                 continue
-            changes = [0, *(values[1:] != values[:-1]).astype(int).tolist()]
-            if sum(changes) >= 2 * len(counts) or len(split_blocks(points[rows], changes)) > 1:
+            parts = np.split(points[rows][np.argsort(values, kind="stable")], np.cumsum(counts[:-1]))
+            is_interleaved = np.count_nonzero(np.diff(values)) >= 2 * len(counts)
+            is_shorter_apart = sum(map(perimeter, parts)) <= (1 + 1e-9) * perimeter(points[rows])
+            if is_shorter_apart or (is_interleaved and is_group(name)):
                 raise InputError(
                     f"the column {name!r} seems to tell {len(counts)} wires or frames apart: "
                     f"name it with --group (group= in Python), or remove it"

@@ -93,6 +93,8 @@ SAVED = {
     "r": '"x" "y" "z"\n' + rows('"{i}" {} {} {}'),
     "hash for the index": "#,z,y,x\n" + rows("{i},{2},{1},{0}"),
     "line break in a cell": "x,y,z,note\n" + rows('{},{},{},"two\nlines"'),
+    "one column of text": '"x,y,z"\n' + rows('"{},{},{}"'),
+    "alternating labels": "group,x,y,z\n" + "".join(f"{i % 2},{r}\n" for i, r in enumerate(CLEAN.split())),
     "chemists' xyz": "24\n0.5 1.5 2.5\n" + rows("C {} {} {}"),
 }
 
@@ -155,6 +157,11 @@ def test_a_bad_row_is_never_dropped(read, separator, header, row):
         (rows("{},{},{},{}", np.column_stack([POINTS, T])), "ambiguous.*--columns"),
         ("x1,y1,x2,y2\n" + rows("{0},{1},{1},{0}"), "ambiguous.*--columns"),
         ("x,y,X,Y\n" + rows("{0},{1},{1},{0}"), "ambiguous.*--columns"),
+        ("x,y,z_error\n" + CLEAN, "ambiguous.*--columns"),
+        ("name,x,y\n" + rows("top,{},{}") + rows("bottom,{},{}", POINTS + 1), "'name'.*--group"),
+        ("x y z\nabc def ghi\n" + rows("{} {} {}"), "line 2"),
+        ("{1.5, 2\n" + rows("{{{}, {}, {}}}"), "line 1"),
+        (with_line(rows("{{{}, {}, {}}}"), 5, "{}"), "line 5"),
         ("x,z,pressure\n" + CLEAN, "ambiguous.*--columns"),
         (rows("{i},{},{}", SQUARE), "index or x.*--columns"),
         ("x,y,z\n" + CLEAN.replace(".", ","), "line 2.*6 cells.*3"),
@@ -200,8 +207,18 @@ def test_small_polygons_stay_apart(read, hole):
     assert_same(read(rows("{} {}", SQUARE) + "\n" + rows("{} {}", hole)), SQUARE, hole)
 
 
+def test_long_polygons_stay_apart(read):
+    hole = np.array([[9, 0.2], [9, 0.8], [1, 0.8], [1, 0.2]])
+    for outline in (np.array([[0, 0], [0, 1], [10, 1], [10, 0]]), np.array([[-5, 0], [4, 3], [12, 0]])):
+        assert_same(read(rows("{} {}", outline) + "\n" + rows("{} {}", hole)), outline, hole)
+
+
 def test_other_ways_to_part_wires(read):
     moved = POINTS + 1
+    for caption in ("# frame {}\n", "Ring {}\n"):
+        assert_same(
+            read(caption.format(1) + CLEAN + caption.format(2) + rows("{},{},{}", moved)), POINTS, moved
+        )
     assert_same(read("".join("24\nframe\n" + rows("C {} {} {}", p) for p in (POINTS, moved))), POINTS, moved)
     assert_same(read(rows("{i} {} {} {}") + rows("{i} {} {} {}", moved)), POINTS, moved)
     assert_same(read(json.dumps([POINTS.tolist(), moved.tolist()])), POINTS, moved)
