@@ -14,7 +14,7 @@ LONG = 2.0  # a longer edge is defective; this reproduces the paper's figures
 WIDEST = 2.5  # no node may open a longer gap, so a collapse is refined before it happens
 SUDDEN = 4.0  # an edge above the mean that is this much longer than both its neighbours is defective too
 SHORT = 0.5  # the angle of a corner never shrinks, so an edge this short passes whatever it skips
-SHORTEST_ARC = 1e-11  # of the unit circle: below it, rounding spoils the shapes of the triangles
+SHORTEST_ARC = 2e-13  # of the unit circle: below it, rounding spoils the shapes of the triangles
 MOST_BOUNDARY_NODES = 50_000
 
 
@@ -53,11 +53,9 @@ def _turning(mapping: DiskMap) -> Floats:
     return np.append(turned / mean, np.zeros(len(mapping.rim) - len(gaps)))
 
 
-def beyond_limits(mapping: DiskMap, flags: Flags) -> str | None:
-    """The status that ends the run, if these boundary edges cannot be refined."""
-    if len(flags) + flags.sum() > MOST_BOUNDARY_NODES:
-        return "max_nodes"
-    return "too_thin" if (mapping.disk.arcs()[flags] < SHORTEST_ARC).any() else None
+def refinable(mapping: DiskMap) -> Flags:
+    """The edges that are long enough in the disk. The tip of a sharp corner comes from a shorter arc."""
+    return mapping.disk.arcs() > SHORTEST_ARC
 
 
 def refine_boundary(mapping: DiskMap, flags: Flags, options: Options) -> None:

@@ -29,6 +29,11 @@ class Disk:
         self.matrix = ListMatrix()
         self.matrix.assemble(self.mesh, uv, np.arange(len(uv), dtype=np.int32))
 
+    def grew_from(self, other: Disk) -> bool:
+        """Whether `other` is the mesh that this one started as."""
+        same_nodes = (self.first_inserted, self.first) == (len(other.uv), other.first)
+        return same_nodes and np.array_equal(self.base, other.base)
+
     def arcs(self) -> Floats:
         """The angle that each boundary edge spans. Edge j runs from boundary node j to the next."""
         z = self.uv[self.boundary] @ np.array([1, 1j])

@@ -42,7 +42,9 @@ def guess_from_start(problem: Problem, start: Any, centre: Floats | None) -> Gue
     vertices, faces = checked_triangles(pair[0], pair[1], "the start")
     track = problem.track
     if vertices.shape[1] != problem.wire.dim:
-        raise InputError(f"the start is in {vertices.shape[1]} dimensions, but the wire in {problem.wire.dim}")
+        raise InputError(
+            f"the start is in {vertices.shape[1]} dimensions, but the wire in {problem.wire.dim}"
+        )
     loop, points = disk_boundary(vertices, faces, "the start"), (vertices - track.origin) / track.scale
     along = np.union1d(track.places, np.linspace(0, track.length, 16 * len(loop)))
     misses, nearest = KDTree(track.points(along)).query(points[loop])
@@ -82,7 +84,9 @@ def _guess(
     mesh, points, fine = _subdivided(points, faces, loop)
     places = np.interp(np.linspace(0, len(loop), len(fine) + 1), np.arange(len(loop) + 1), places)
     lengths = np.maximum(np.diff(places), 1e-15)
-    density = _harmonic_measure(problem, mesh, points, fine, lengths, centre) / (lengths + np.roll(lengths, 1))
+    density = _harmonic_measure(problem, mesh, points, fine, lengths, centre) / (
+        lengths + np.roll(lengths, 1)
+    )
     angles = running_sum((density + np.roll(density, -1)) * lengths)
     guess = Guess(angles * (TURN / angles[-1]), places, path)
     return guess.centred() if centre is None else guess
@@ -126,7 +130,9 @@ def _harmonic_measure(
     solve = splu(block, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}).solve
     source = np.zeros(len(points))
     if centre is None:
-        arcs = np.unique((running_sum(lengths)[:-1] * (ARCS / lengths.sum())).astype(int), return_inverse=True)[1]
+        arcs = np.unique(
+            (running_sum(lengths)[:-1] * (ARCS / lengths.sum())).astype(int), return_inverse=True
+        )[1]
         seen = solve(coupling @ np.eye(arcs.max() + 1)[arcs])
         source[inner[np.log(np.maximum(seen, 1e-300)).sum(axis=1).argmax()]] = 1
     else:

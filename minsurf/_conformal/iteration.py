@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from .._film import Progress
-from .defects import beyond_limits, defective, refine_boundary
+from .defects import MOST_BOUNDARY_NODES, defective, refinable, refine_boundary
 from .mapping import LARGE, DiskMap
 from .newton import Newton
 from .problem import Options
-from .quality import Quality
+from .quality import Quality, is_too_thin
 from .relaxation import Relaxation
 
 SOLVERS = {"newton": Newton, "relaxation": Relaxation}
@@ -25,15 +25,18 @@ class Log:
     rows: list[tuple[int, float, float, int]] = field(default_factory=list)
 
 
-def iterate(mapping: DiskMap, options: Options, log: Log) -> str:
-    """Bring the map to rest with no defective boundary triangle. Returns the status."""
+def iterate(mapping: DiskMap, options: Options, log: Log, most: int = MOST_BOUNDARY_NODES) -> str:
+    """Bring the map to rest with no defective edge, on at most `most` boundary nodes. Returns the status."""
     solver, move = None, np.inf
     while True:
         if solver is None or solver.wants_check(move):
             flags = defective(mapping, options)
+            if flags.any() and is_too_thin(mapping):
+                return "too_thin"
+            flags &= refinable(mapping)
             if flags.any():
-                if status := beyond_limits(mapping, flags):
-                    return status
+                if len(flags) + flags.sum() > most:
+                    return "max_nodes"
                 solver, move = None, np.inf
                 refine_boundary(mapping, flags, options)
         if not move > options.step_tol:
@@ -54,4 +57,6 @@ def _progress(mapping: DiskMap, log: Log) -> Progress:
     if nodes > LARGE:  # the interior would cost more than the step
         return Progress(iteration, energy, np.inf, nodes)
     quality = Quality(mapping)
-    return Progress(iteration, quality.area * mapping.track.scale**2, quality.error + quality.distortion, nodes)
+    return Progress(
+        iteration, quality.area * mapping.track.scale**2, quality.error + quality.distortion, nodes
+    )

@@ -23,11 +23,12 @@ class DiskMap:
 
     `rim` holds the images of the boundary nodes. `points` holds those of all nodes, and is made
     harmonic on demand after `move`. `spacing` is the mean length of a boundary edge at the start.
+    `fixed` flags the nodes that stay put: the `anchors` that normalise the map, and any held on corners.
     """
 
     def __init__(self, problem: Problem, disk: Disk, places: Floats, fixed: Flags, contact: Floats) -> None:
         self.problem, self.track, self.disk = problem, problem.track, disk
-        self.fixed = fixed
+        self.fixed, self.anchors = fixed, disk.boundary[np.flatnonzero(fixed)]
         self.centre: tuple[int, Floats] | None = None  # an inner node that is fixed, and its image
         self._factor: Dissection | None = None
         self._points: Floats | None = None

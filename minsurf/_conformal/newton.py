@@ -7,7 +7,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from .._arrays import Flags, Floats
-from .defects import widest_gap
+from .defects import WIDEST, widest_gap
 from .mapping import DiskMap
 from .problem import Options
 from .quadratic import Limits, Quadratic, Schur
@@ -29,6 +29,10 @@ class Newton:
         self.slopes = self.schur.times(mapping.held())
         self.reach = np.full(len(mapping.places), mapping.spacing / 4)
         self.unchecked = 0
+
+    def restart(self, places: Floats, contact: Floats) -> None:
+        self.mapping.move(places, contact)
+        self.slopes = self.schur.times(self.mapping.held())
 
     def advance(self, most: int) -> tuple[int, float]:
         """One step. Returns 1 and the longest move that it called for, which is NaN if none helps."""
@@ -84,7 +88,9 @@ class Newton:
         shape = along @ surface._curvature(contact) @ along
         last = 1 + np.abs(shape).sum(axis=(1, 2), keepdims=True)  # sorts the normal after the tangents
         values, vectors = np.linalg.eigh(shape + last * across)
-        pressure = np.einsum("ij,ij->i", normals, self.slopes[len(self.mapping.places) : len(self.mapping.rim)])
+        pressure = np.einsum(
+            "ij,ij->i", normals, self.slopes[len(self.mapping.places) : len(self.mapping.rim)]
+        )
         return vectors.transpose(0, 2, 1)[:, :-1], -pressure[:, None] * values[:, :-1]
 
     def _limits(self, model: Quadratic, room: Floats) -> Limits:
@@ -131,6 +137,8 @@ class Newton:
 
     def _leave_saddle(self) -> float:
         """A symmetric start can lead to a saddle. Step off it, and return the length of that step."""
+        if self.mapping.gaps().max() > WIDEST * self.mapping.spacing:  # a collapse has nothing to gain
+            return 0.0
         self.reach[:] = 1e-9
         model, room = self._model()
         limits = self._limits(model, room)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -28,6 +28,15 @@ class Normalisation:
     def is_papers(self) -> bool:
         """Whether the user fixed three points. Then the start and the refinement are the paper's too."""
         return self.indices is not None and self.centre is None
+
+    def on(self, disk: Disk, old: Disk) -> Normalisation:
+        """With the indices carried from one starting mesh to the nearest nodes of another, if they differ."""
+        if self.indices is None:
+            return self
+        nodes = np.roll(old.boundary, -int((old.boundary == old.first).argmax()))
+        points = old.uv[nodes[nodes < old.first_inserted][self.indices]]
+        indices = norms(disk.uv[disk.boundary] - points[:, None]).argmin(axis=1)
+        return replace(self, indices=indices) if len(set(indices)) == len(indices) else Normalisation()
 
     def fixes_the_nodes_of(self, other: Normalisation) -> bool:
         mine, theirs = (set(() if n.indices is None else n.indices.tolist()) for n in (self, other))
@@ -94,7 +103,9 @@ def middle_node(disk: Disk) -> int:
     return node
 
 
-def turned_disk(problem: Problem, wanted: Normalisation, disk: Disk, faces: Indices, points: Floats) -> Floats:
+def turned_disk(
+    problem: Problem, wanted: Normalisation, disk: Disk, faces: Indices, points: Floats
+) -> Floats:
     """The disk's nodes, mirrored and turned to make the map the Riemann map. Neither changes the matrix."""
     if wanted.centre is None:
         return disk.uv

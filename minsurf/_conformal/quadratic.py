@@ -87,7 +87,9 @@ class Quadratic:
                 break
             active = needed
         self.convex = level == 0
-        return step
+        if active.any():  # shorten the springs by as much as they gave
+            found = solve(diagonal, limits._replace(room=limits.room - excess), active, step)
+        return step if found is None else found
 
     def downhill_bend(self, limits: Limits) -> Floats | None:
         """At a saddle, a direction of negative curvature with largest entry 1. Dense problems only."""

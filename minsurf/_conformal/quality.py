@@ -7,6 +7,7 @@ import numpy as np
 from .._arrays import Flags, Floats
 from .._checks import place
 from .._kernels.distortion import creased, measure
+from .defects import refinable
 from .mapping import DiskMap
 from .track import norms
 
@@ -17,6 +18,7 @@ CREASE = 0.5  # the cosine of 60°: neighbours in space that open less than this
 ROUNDING = 1e-13
 FOLDED_IN_SPACE = 2e-3  # a branch point creases a few small triangles too
 LOST_LOBE, LOST_IN_ALL = 0.06, 0.25  # the paper's poor map loses 3% at each lobe, its collapses over 30%
+OUT_OF_REACH = 0.015  # the most that edges too short to refine may leave out
 DISTORTED = 0.15  # energy over area: the paper's poor map has 13%, and maps stuck on corners 18% or more
 SKIPPING = 2.5  # times the spacing: a shorter edge is coarse, not collapsed
 OTHER_SOLVER = "minsurf.solve finds the film without a disk"
@@ -98,6 +100,16 @@ class Quality:
     def _place(self, point: Floats) -> str:
         track = self.mapping.track
         return place(np.round(point, 4) * track.scale + track.origin)
+
+
+def is_too_thin(mapping: DiskMap) -> bool:
+    """Whether the edges that cannot be refined leave out more than a sharp corner's tip."""
+    stuck = ~refinable(mapping)[: len(mapping.gaps())]
+    if not stuck.any():
+        return False
+    arms = mapping.rim - mapping.rim.mean(axis=0)
+    cone = _triangle_areas(arms, np.roll(arms, -1, axis=0)).sum()  # about the film's area, or more
+    return bool(_wire_slivers(mapping)[stuck].sum() > OUT_OF_REACH * cone)
 
 
 def _plane(mapping: DiskMap) -> Floats | None:

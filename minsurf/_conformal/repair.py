@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from .._arrays import Flags
+from .corners import seat_corners
 from .defects import SHORTEST_ARC
 from .iteration import Log, iterate
 from .mapping import DiskMap
@@ -15,29 +16,34 @@ from .track import norms
 # When the library picks the start, it refines until these shares of the area are met.
 MISSED, DISTORTION = 0.01, 0.04
 SHARE = 0.5  # of the error, refined in one round
-ROUNDS = 20
+ROUNDS = 40
+MENDS, SEATINGS = 2, 4  # rounds of each cure for folds; more never helped
 MENDABLE = 0.02  # a larger overlap is a wrong map, not a coarse one
 
 
 def polish(mapping: DiskMap, options: Options, log: Log, for_accuracy: bool) -> str:
     """Iterate, and refine away folds and, if asked, the grossest errors. Returns the status."""
+    mends = seatings = 0
     for _ in range(ROUNDS):
         status = iterate(mapping, options, log)
         if status != "converged" or options.refinement is None:
-            break
+            return status
         quality = Quality(mapping)
         edges, triangles = np.zeros(len(mapping.rim), bool), np.zeros(len(quality.areas), bool)
+        faulty = (quality.folds & quality.folded) | (quality.areas < 1e-14 * quality.area / len(triangles))
+        if faulty.any() and quality.overlap < MENDABLE and seatings < SEATINGS:
+            seatings += 1
+            if seat_corners(mapping, options, faulty):
+                continue
         if for_accuracy and quality.distortion > DISTORTION:
             edges, triangles = quality.poorest(SHARE)
         elif for_accuracy and quality.missed > MISSED:
             edges, triangles = quality.poorest(SHARE, with_distortion=False)
-        elif quality.folded and quality.overlap < MENDABLE:
-            triangles = quality.folds
-        if not refine_marked(mapping, edges, triangles, options.refinement == "regular"):
-            break
-    else:
-        status = iterate(mapping, options, log)
-    return status
+        elif quality.folded and quality.overlap < MENDABLE and mends < MENDS:
+            triangles, mends = quality.folds, mends + 1
+        if not refine_marked(mapping, edges, triangles, True):
+            return status
+    return iterate(mapping, options, log)
 
 
 def refine_marked(mapping: DiskMap, edges: Flags, triangles: Flags, regular: bool) -> bool:

@@ -24,7 +24,9 @@ MESSAGES = {
 }
 
 
-def film_of(mapping: DiskMap, wanted: Normalisation, status: str, log: Log, fresh: int | None) -> ConformalFilm:
+def film_of(
+    mapping: DiskMap, wanted: Normalisation, status: str, log: Log, fresh: int | None
+) -> ConformalFilm:
     problem, track, disk, points = mapping.problem, mapping.track, mapping.disk, mapping.points
     mapping.release_factor()
     quality, message = Quality(mapping), MESSAGES[status].format(iterations=log.iterations)
@@ -41,7 +43,8 @@ def film_of(mapping: DiskMap, wanted: Normalisation, status: str, log: Log, fres
     if track.closed:
         period = problem.wire._local.period
         parameters[len(t) - shift :] += period
-        parameters -= period * np.floor((parameters[0] - track.knots[0]) / period)
+        laps = (parameters[0] - track.knots[0]) / period
+        parameters -= period * (np.rint(laps) if wanted.indices is None else np.floor(laps + 1e-12))
     vertices = points * track.scale + track.origin
     faces = disk.mesh.elements if len(disk.uv) > disk.first_inserted else disk.base
     return ConformalFilm(

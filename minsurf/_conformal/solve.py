@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,22 +15,18 @@ from .._film import Progress
 from .._support import Support
 from .disk import Disk
 from .film import ConformalFilm
-from .guess import Guess
-from .harmonic import guess_from_coarse_film, guess_from_start
-from .iteration import Log, iterate
-from .mapping import DiskMap
+from .harmonic import guess_from_start
+from .iteration import Log
 from .meshes import MAX_NODES, MAX_RINGS, ring_mesh, user_mesh
-from .normalisation import Normalisation, checked_centre, checked_normalisation
-from .problem import MOST_ITERATIONS, Options, Problem, whole_number
+from .normalisation import checked_normalisation
+from .problem import Options, Problem, whole_number
 from .quality import Quality
 from .repair import SHARE, polish, refine_marked
 from .result import film_of
-from .start import even_start, guided_start
-from .warm import base_mesh, repin, resumed, worn_out
+from .strategy import Run
+from .warm import base_mesh, resumed
 
 RINGS = 8  # the paper's first mesh
-# Above NESTED boundary nodes, Newton's method starts from the map on a mesh COARSER times as coarse.
-NESTED, COARSER = 400, 4
 
 
 def solve_conformal(
@@ -87,56 +82,14 @@ def solve_conformal(
         base = base_mesh(start) if warm and rings == RINGS else ring_mesh(rings)
     disk = Disk(*base)
     wanted = checked_normalisation(problem, len(disk.boundary), fixed, center, direction)
+    run = Run(problem, base, wanted, options, log)
     if warm:
-        return _warned(_follow(problem, start, disk, wanted, options, log))
-    if start is None:
-        mapping = _cold_start(problem, disk, wanted, options)
+        outcome, wanted = run.warm(disk, start)
+    elif start is not None:
+        outcome = run.guided(disk, guess_from_start(problem, start, wanted.centre))
     else:
-        mapping = guided_start(problem, disk, guess_from_start(problem, start, wanted.centre), wanted, options)
-    status = polish(mapping, options, log, for_accuracy=not wanted.is_papers)
-    return _warned(film_of(mapping, wanted, status, log, None))
-
-
-def _cold_start(problem: Problem, disk: Disk, wanted: Normalisation, options: Options) -> DiskMap:
-    nested = len(disk.boundary) > NESTED and not (wanted.is_papers and options.solver == "relaxation")
-    guess = _coarser_map(problem, disk, wanted, options) if nested else None
-    if guess is None and wanted.is_papers:
-        return even_start(problem, disk, wanted, options)
-    return guided_start(problem, disk, guess or guess_from_coarse_film(problem, wanted.centre), wanted, options)
-
-
-def _coarser_map(problem: Problem, fine: Disk, wanted: Normalisation, options: Options) -> Guess | None:
-    """The solution on a coarser ring mesh, unless that merges fixed points or fails."""
-    rings = min(len(fine.boundary) // 6, int(np.sqrt(len(fine.uv) / 3))) // COARSER + 1
-    if wanted.indices is not None:
-        indices = np.rint(fine.angles()[wanted.indices] * (3 * rings / np.pi)).astype(int) % (6 * rings)
-        if len(set(indices)) < len(indices):
-            return None
-        wanted = replace(wanted, indices=indices)
-    quiet = Options(options.refinement, "distance", 1, "newton", 1e-6, MOST_ITERATIONS["newton"], None)
-    mapping = _cold_start(problem, Disk(*ring_mesh(rings)), wanted, quiet)
-    return Guess.of(mapping) if iterate(mapping, quiet, Log()) == "converged" else None
-
-
-def _follow(
-    problem: Problem, film: ConformalFilm, disk: Disk, wanted: Normalisation, options: Options, log: Log
-) -> ConformalFilm:
-    """Go on from a film: on its own mesh while that serves, and else on `disk`."""
-    mapping, kept = resumed(problem, film)
-    if wanted.indices is None and wanted.centre is None:
-        wanted = kept
-        if wanted.centre is not None:
-            checked_centre(problem, film._state["center"])
-    old = mapping.disk
-    same = old.first_inserted == len(disk.uv) and old.first == disk.first and np.array_equal(old.base, disk.base)
-    if same and wanted.fixes_the_nodes_of(kept) and not worn_out(film, mapping):
-        repin(mapping, wanted)
-        status = polish(mapping, options, log, for_accuracy=not wanted.is_papers)
-        return film_of(mapping, wanted, status, log, int(film._state["fresh"]))
-    guess = Guess.of(mapping).centred() if wanted.centre is None else guess_from_coarse_film(problem, wanted.centre)
-    mapping = guided_start(problem, disk, guess, wanted, options)
-    status = polish(mapping, options, log, for_accuracy=not wanted.is_papers)
-    return film_of(mapping, wanted, status, log, None)
+        outcome = run.cold(disk)
+    return _warned(film_of(outcome.mapping, wanted, outcome.status, log, outcome.fresh))
 
 
 def refine_film(
@@ -153,7 +106,10 @@ def refine_film(
     callback: Callable[[Progress], Any] | None = None,
 ) -> ConformalFilm:
     """The work of `ConformalFilm.refine`."""
-    options, log = Options(refinement, criterion, check_every, solver, step_tol, max_iterations, callback), Log()
+    options, log = (
+        Options(refinement, criterion, check_every, solver, step_tol, max_iterations, callback),
+        Log(),
+    )
     if film.contact_line is not None and support is None and film._support is None:
         raise InputError("this film was stored without its support: pass it as support=")
     mapping, wanted = resumed(Problem(film._wires[0], support or film._support), film)

@@ -12,6 +12,7 @@ from .._wire import Wire
 
 # Place is length to about 1 / CELLS, and Newton's method gains that factor a step at the least.
 CELLS = 2048
+SHARP = 0.2  # radians: nodes slide past a gentler corner
 
 
 def norms(vectors: Floats) -> Floats:
@@ -58,8 +59,12 @@ class Track:
         """The jumps of the unit tangent within `reach` of each place, as a curvature vector."""
         ends = np.stack([places - reach, places + reach])
         laps, ends = np.divmod(ends, self.length) if self.closed else (np.zeros_like(ends), ends)
-        sums = self._jumps[np.searchsorted(self.corners, ends)] + laps[..., None] * self._jumps[-1]
+        sums = self._jump_sums[np.searchsorted(self.corners, ends)] + laps[..., None] * self._jump_sums[-1]
         return (sums[1] - sums[0]) / (2 * reach[:, None])
+
+    @cached_property
+    def sharp_corners(self) -> Floats:
+        return self.corners[norms(self._jumps) > SHARP]
 
     @cached_property
     def plane(self) -> Floats | None:
@@ -83,8 +88,13 @@ class Track:
 
     @cached_property
     def _jumps(self) -> Floats:
+        """The change of the unit tangent at each corner."""
         cells = np.searchsorted(self.places, self.corners) % len(self._tangents)
-        return running_sum(self._tangents[cells] - self._tangents[cells - 1])
+        return self._tangents[cells] - self._tangents[cells - 1]
+
+    @cached_property
+    def _jump_sums(self) -> Floats:
+        return running_sum(self._jumps)
 
     def _convert(self, x: Floats, source: Floats, target: Floats) -> Floats:
         period = source[-1] - source[0]

@@ -25,7 +25,8 @@ def state_of(mapping: DiskMap, wanted: Normalisation, fresh: int | None) -> dict
     state = {
         "parents": parents,
         "closures": disk.mesh.closures,
-        "fixed": disk.boundary[np.flatnonzero(mapping.fixed)],
+        "fixed": mapping.anchors,
+        "held": disk.boundary[np.flatnonzero(mapping.fixed)],
         "fixed_by_user": np.array(wanted.indices is not None),
         "fresh": np.array(len(parents) if fresh is None else fresh),
     }
@@ -67,13 +68,17 @@ def resumed(problem: Problem, film: ConformalFilm) -> tuple[DiskMap, Normalisati
         contact = contact + share * moves[0] + (1 - share) * moves[1]
     fixed = np.isin(disk.boundary[: len(t)], state["fixed"])
     mapping = DiskMap(problem, disk, places, fixed, (contact - track.origin) / track.scale)
+    if len(old.corners) == len(problem.wire.corners):
+        mapping.fixed = np.isin(disk.boundary[: len(t)], state["held"])
     centre = (state["center"] - track.origin) / track.scale if "center" in state else None
     if centre is not None:
         mapping.centre = middle_node(disk), centre
     if not state["fixed_by_user"]:
         return mapping, Normalisation(centre=centre, direction=state.get("direction"))
     indices = np.flatnonzero(np.isin(loop[loop < disk.first_inserted], state["fixed"]))
-    indices = np.roll(indices, -int((loop[loop < disk.first_inserted][indices] == state["fixed"][0]).argmax()))
+    indices = np.roll(
+        indices, -int((loop[loop < disk.first_inserted][indices] == state["fixed"][0]).argmax())
+    )
     return mapping, Normalisation(indices, places[fixed], centre)
 
 
@@ -83,11 +88,15 @@ def repin(mapping: DiskMap, wanted: Normalisation) -> None:
         mapping.centre = middle_node(mapping.disk), wanted.centre
     if wanted.places is None:
         return
-    length, source = mapping.track.length, mapping.places[mapping.fixed]
+    anchors = np.isin(mapping.disk.boundary[: len(mapping.places)], mapping.anchors)
+    length, source = mapping.track.length, mapping.places[anchors]
     target = wanted.places + length * np.rint((source[0] - wanted.places[0]) / length)
-    places = np.interp(mapping.places, np.append(source, source[0] + length), np.append(target, target[0] + length))
-    places[mapping.fixed] = target
-    mapping.move(places, mapping.contact)
+    places = np.interp(
+        mapping.places, np.append(source, source[0] + length), np.append(target, target[0] + length)
+    )
+    if np.abs(target - source).max() > 1e-12:
+        places[anchors], mapping.fixed = target, anchors
+        mapping.move(places, mapping.contact)
 
 
 def worn_out(film: ConformalFilm, mapping: DiskMap) -> bool:

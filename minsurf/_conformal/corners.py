@@ -1,0 +1,74 @@
+"""Seats a node on an inward corner, which nodes cannot slide past.
+
+Each way to share the nodes between a corner's two sides is a local minimum of the energy, and a wrong one
+folds the map beside the corner. With a node held on the corner, the energy tells which way is right.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._arrays import Flags
+from .guess import Guess
+from .mapping import DiskMap
+from .newton import Newton
+from .problem import Options
+
+ON_CORNER = 1e-10
+STEPS, AT_REST = 10, 1e-3  # Newton steps to judge one seating, and the share of the spacing that ends them
+MOST_CORNERS, MOST_NODES = 40, 12  # to try in one call, and at one corner
+
+
+def seat_corners(mapping: DiskMap, options: Options, faulty: Flags) -> bool:
+    """Hold the best node on the corner nearest to each of these triangles. Returns whether any is new."""
+    from scipy.spatial import KDTree
+
+    track, disk, places, before = mapping.track, mapping.disk, mapping.places, mapping.fixed
+    if not len(track.sharp_corners):
+        return False
+    corners = places[0] + (track.sharp_corners - places[0]) % track.length
+    z = (disk.uv[disk.boundary[0]] @ np.array([1, 1j])) * np.exp(1j * Guess.of(mapping).angles_at(corners))
+    middles = disk.uv[disk.mesh.elements[faulty]].mean(axis=1)
+    nearest = np.unique(KDTree(np.column_stack([z.real, z.imag])).query(middles)[1])
+    newton = Newton(mapping, options)
+    for corner in corners[nearest[:MOST_CORNERS]]:
+        _seat_best(newton, corner)
+    return not np.array_equal(mapping.fixed, before)
+
+
+def _seat_best(newton: Newton, corner: float) -> None:
+    """Walk from the nearest node to the one that gives the least energy on the corner."""
+    mapping = newton.mapping
+    distances = np.abs(mapping.places - corner)
+    anchors = np.isin(mapping.disk.boundary[: len(distances)], mapping.anchors)
+    others = mapping.fixed & (anchors | (distances > ON_CORNER))
+    first = int((distances - ON_CORNER * mapping.fixed).argmin())
+    best, least = (mapping.places, mapping.contact, mapping.fixed), np.inf
+    chosen = first
+    for nodes in (range(first, first + MOST_NODES), range(first - 1, first - MOST_NODES, -1)):
+        for node in nodes:
+            energy = _seat(newton, corner, node, others)
+            if not energy < least:
+                break
+            best, least, chosen = (mapping.places, mapping.contact, mapping.fixed), energy, node
+        mapping.fixed = best[2]
+        newton.restart(*best[:2])
+        if chosen != first:
+            break
+
+
+def _seat(newton: Newton, corner: float, node: int, fixed: Flags) -> float:
+    """The energy at rest with this node on the corner; infinite if a fixed node is in the way."""
+    mapping = newton.mapping
+    places = np.append(mapping.places, mapping.places[0] + mapping.track.length)
+    before, after = np.searchsorted(places, [corner - ON_CORNER, corner + ON_CORNER])
+    low, high = min(node, before) - 1, max(node + 1, after)  # the nodes between these two move
+    if low < 0 or high > len(fixed) - (not mapping.track.closed) or fixed[low + 1 : high].any():
+        return np.inf
+    places[low:high] = np.interp(range(low, high), [low, node, high], [places[low], corner, places[high]])
+    mapping.fixed = fixed | (np.arange(len(fixed)) == node)
+    newton.restart(places[:-1], mapping.contact)
+    for _ in range(STEPS):
+        if not newton.advance(1)[1] > AT_REST * mapping.spacing:
+            break
+    return newton.energy()
