@@ -32,6 +32,8 @@ def _runs_on(before: Floats, after: Floats) -> bool:
     """Whether two blocks are plainly one curve. In doubt they are two, as the blank line says."""
     if len(before) > 3 and (before[0] == before[-1]).all():
         return False
+    if (after[-1] == before[0]).all() and (after[-1] != after[0]).any():
+        return True  # together they close up
     jump = np.linalg.norm(after[0] - before[-1])
     longest = [_steps(block).max(initial=0) for block in (before, after)]
     if min(len(before), len(after)) < 3:

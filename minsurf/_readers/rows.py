@@ -16,6 +16,7 @@ from .numbers import is_number, is_placeholder
 LONGEST_HEADING = 500  # lines
 CERTAIN = 10**9  # in place of a count of blank lines: a new wire begins here for sure
 
+_END = re.compile(r"\W*(end|eof)\W*", re.IGNORECASE)
 _SUMMARY = re.compile(r"(grand |sub)?total|sum(me)?|mean|average|median|min|max|std|sd|gesamt", re.IGNORECASE)
 
 
@@ -52,13 +53,13 @@ def read_table(text: str) -> Table:
             blank += 1
         elif line.comment:
             blank += _pattern(line) in captions
-        elif len(line.cells) == table.width and _count_numbers(line.cells) >= table.numbers:
-            _add_row(table, line, blank)
-            blank = 0
         elif _is_count(line):
             announced.append((line, len(table.rows)))
             blank = CERTAIN
-        elif re.fullmatch(r"(?i)\W*(end|eof)\W*", line.text) or _is_header_again(line, table) or (table.rows and _pattern(line) in captions):
+        elif _is_whole(line, table):
+            _add_row(table, line, blank)
+            blank = 0
+        elif _END.fullmatch(line.text) or _is_header_again(line, table) or _pattern(line) in captions:
             blank += 1
         elif not ((blank or not table.rows) and _is_title(line, table)):
             _add_row(table, line, blank)
@@ -78,6 +79,10 @@ def _add_row(table: Table, line: Line, blank: int) -> None:
 
 def _count_numbers(cells: list[str]) -> int:
     return sum(map(is_number, cells))
+
+
+def _is_whole(line: Line, table: Table) -> bool:
+    return len(line.cells) == table.width and _count_numbers(line.cells) >= table.numbers
 
 
 def _read_header(lines: list[Line], table: Table) -> int:
@@ -143,7 +148,7 @@ def _pattern(line: Line) -> str:
 
 
 def _is_count(line: Line) -> bool:
-    return re.fullmatch(r"[0-9]{1,9}", line.cells[0]) is not None and not any(line.cells[1:])
+    return not any(line.cells[1:]) and re.fullmatch(r"[0-9]{1,9}", line.cells[0]) is not None
 
 
 def _is_data(line: Line, table: Table) -> bool:

@@ -71,6 +71,7 @@ SAVED = {
     "comments": with_line("# a, b\n% c\n! 1 2 3\n" + rows("{},{},{}  # fine"), 9, "// 4,5,6"),
     "empty row": with_line(CLEAN, 13, ""),
     "empty rows": with_line(with_line(with_line(CLEAN, 23, ",,"), 9, ""), 2, ""),
+    "empty row before the end": with_line(CLEAN + rows("{},{},{}", POINTS[:1]), 23, ""),
     "braces": rows("{{{}, {}, {}}}"),
     "grasshopper": "{0;0}\n" + rows("{i}. {{{}, {}, {}}}"),
     "parentheses": "(x, y, z)\n" + rows("({}, {}, {}),"),
