@@ -68,6 +68,8 @@ def kernels() -> list[Extension]:
             "initializedcheck": CHECKED,
             "wraparound": False,
             "cdivision": True,
+            "auto_pickle": False,
+            "autotestdict": False,
         },
     )
 

@@ -6,6 +6,7 @@ import ast
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
@@ -83,16 +84,11 @@ def parse_formula(text: str, variables: Iterable[str]) -> Callable[..., Floats]:
 def split_formulas(text: str) -> list[str]:
     """Split at the commas outside all brackets. One pair of brackets may enclose the whole list."""
     text = text.strip()
-    parts, depth, begin, enclosed = [], 0, 0, text[:1] in ("(", "[")
-    for i, character in enumerate(text):
-        depth += (character in "([") - (character in ")]")
-        enclosed &= (depth > 0) != (i == len(text) - 1)
-        if character == "," and depth == 0:
-            parts.append(text[begin:i].strip())
-            begin = i + 1
-    if enclosed and "," in text and text[1:-1].strip()[:2] != "((":
-        return split_formulas(text[1:-1])
-    return [*parts, text[begin:].strip()]
+    depths = list(accumulate((character in "([") - (character in ")]") for character in text))
+    enclosed = len(text) > 2 and "," in text and depths[-1] == 0 and 0 not in depths[:-1]
+    commas = [i for i, character in enumerate(text) if character == "," and depths[i] == enclosed]
+    cuts = [0, *commas, len(text) - 1] if enclosed else [-1, *commas, len(text)]
+    return [text[begin + 1 : end].strip() for begin, end in pairwise(cuts)]
 
 
 def _syntax_tree(text: str) -> ast.expr:
