@@ -20,6 +20,7 @@
 
 #if defined(__GNUC__)
 typedef double minsurf_quad __attribute__((vector_size(32), aligned(8), may_alias));
+#define MINSURF_LANES 4
 
 #define MINSURF_TILE(WIDTH)                                                          \
     {                                                                                \
@@ -37,6 +38,9 @@ typedef double minsurf_quad __attribute__((vector_size(32), aligned(8), may_alia
             for (int v = 0; v < WIDTH; v++)                                          \
                 *(minsurf_quad *)(c + i * ldc + j + 4 * v) = sum[i][v];              \
     }
+#else
+typedef double minsurf_quad;
+#define MINSURF_LANES 1
 #endif
 
 /* c[i, j] -= sum over k < depth of a[k, i] b[k, j], for i < 4 and j < width, a multiple of 4. */

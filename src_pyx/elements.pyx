@@ -8,7 +8,7 @@ from libc.math cimport sqrt
 from libc.string cimport memcpy, memset
 
 from minsurf._kernels.dense cimport (
-    MAX_DIM, add_plane, complete_basis, orthonormalise, padded, subtract_product, vectorised
+    LANES, MAX_DIM, add_plane, complete_basis, lanes, orthonormalise, padded, subtract_product, vectorised
 )
 from minsurf._kernels.frontal cimport ElementMatrices
 
@@ -18,76 +18,111 @@ cdef enum:
     BATCH = 8  # quadrature points a product, so that its rows stay in the first cache
 
 
-cdef vectorised orthonormal_frames(double* t, int d, int n, double* a, double* b, double* c) noexcept nogil:
-    """Turn the tangents t[k, :n] and t[k, n:] into e1 and e2, such that they were a e1 and b e1 + c e2."""
-    cdef int k, q
-    cdef double* row
-    cdef double* inverse = c + n
-    memset(a, 0, 3 * n * sizeof(double))
-    for k in range(d):
-        row = t + 2 * n * k
-        for q in range(n):
-            a[q] += row[q] * row[q]
-            b[q] += row[q] * row[n + q]
+cdef vectorised orthonormal_frames(double* tangents, int d, int count, double* lengths) noexcept nogil:
+    """Turn tangents[k, :count] and tangents[k, count:] into e1 and e2, where they were a e1 and b e1 + c e2.
+
+    `lengths` gets the rows a, b, c, 1 / a and 1 / c.
+    """
+    cdef int n = count // LANES, k, q
+    cdef lanes* t = <lanes*>tangents
+    cdef lanes* out = <lanes*>lengths
+    cdef lanes first, second, product
     for q in range(n):
-        a[q] = sqrt(a[q] + 1e-200)
-        inverse[q] = 1 / a[q]
-        b[q] *= inverse[q]
-    for k in range(d):
-        row = t + 2 * n * k
-        for q in range(n):
-            row[q] *= inverse[q]
-            row[n + q] -= b[q] * row[q]
-        for q in range(n):
-            c[q] += row[n + q] * row[n + q]
+        first, product = t[q] * t[q], t[q] * t[n + q]
+        for k in range(1, d):
+            second = t[2 * n * k + q]
+            first, product = first + second * second, product + second * t[2 * n * k + n + q]
+        out[q], out[n + q] = first, product
+    for q in range(count):
+        lengths[q] = sqrt(lengths[q] + 1e-200)
+        lengths[3 * count + q] = 1 / lengths[q]
     for q in range(n):
-        c[q] = sqrt(c[q] + 1e-200)
-        inverse[q] = 1 / c[q]
-    for k in range(d):
-        row = t + 2 * n * k + n
-        for q in range(n):
-            row[q] *= inverse[q]
+        out[n + q] = product = out[n + q] * out[3 * n + q]
+        out[2 * n + q] = 0.0 * product
+        for k in range(d):
+            t[2 * n * k + q] = first = t[2 * n * k + q] * out[3 * n + q]
+            t[2 * n * k + n + q] = second = t[2 * n * k + n + q] - product * first
+            out[2 * n + q] = out[2 * n + q] + second * second
+    for q in range(2 * count, 3 * count):
+        lengths[q] = sqrt(lengths[q] + 1e-200)
+        lengths[2 * count + q] = 1 / lengths[q]
+    for q in range(n):
+        second = out[4 * n + q]
+        for k in range(d):
+            t[2 * n * k + n + q] = t[2 * n * k + n + q] * second
 
 
 cdef vectorised hessian_rows(
-    const double* frame, int d, const double* directions, int n, const double* slope1, const double* slope2,
-    double s11, double s21, double s22, double exactness, double* work, double* left, double* right
+    const double* frame, int d, const lanes* directions, int n, const lanes* slopes,
+    double s11, double s21, double s22, double exactness, lanes* left, lanes* right
 ) noexcept nogil:
     """The 2 d rows of one quadrature point, such that it adds -left^T right to the element's matrix."""
     cdef int i, j, k
-    cdef double* along1 = work
-    cdef double* along2 = work + n
-    cdef double* part = work + 2 * n
-    cdef double rest = 1 - exactness
+    cdef lanes along1, along2, first, second, normal, a, b, c, e
+    cdef double rest = exactness - 1
+    cdef double[9] f
+    if d == 3:
+        memcpy(f, frame, 9 * sizeof(double))
     for i in range(n):
-        along1[i] = s11 * slope1[i]
-        along2[i] = s21 * slope1[i] + s22 * slope2[i]
-    for j in range(d):
+        along1, along2 = s11 * slopes[i], s21 * slopes[i] + s22 * slopes[n + i]
         if d == 3:
-            for i in range(n):
-                part[i] = (
-                    frame[3 * j] * directions[i] + frame[3 * j + 1] * directions[n + i]
-                    + frame[3 * j + 2] * directions[2 * n + i]
-                )
+            a, b, c = directions[i], directions[n + i], directions[2 * n + i]
+            first, second = f[0] * a + f[1] * b + f[2] * c, f[3] * a + f[4] * b + f[5] * c
+            normal = f[6] * a + f[7] * b + f[8] * c
+            a, b = normal * along1, normal * along2
+            left[4 * n + i], left[5 * n + i], right[4 * n + i], right[5 * n + i] = a, b, -a, -b
         else:
-            memset(part, 0, n * sizeof(double))
-            for k in range(d):
-                for i in range(n):
-                    part[i] += frame[j * d + k] * directions[k * n + i]
-        for i in range(n):
-            left[2 * j * n + i] = part[i] * along1[i]
-        for i in range(n):
-            left[(2 * j + 1) * n + i] = part[i] * along2[i]
-    for i in range(n):
-        right[i] = -rest * left[i] - exactness * left[3 * n + i]
-    for i in range(n):
-        right[n + i] = -rest * left[n + i] + exactness * left[2 * n + i]
-    for i in range(n):
-        right[2 * n + i] = -rest * left[2 * n + i] + exactness * left[n + i]
-    for i in range(n):
-        right[3 * n + i] = -rest * left[3 * n + i] - exactness * left[i]
-    for i in range(4 * n, 2 * d * n):
-        right[i] = -left[i]
+            for j in range(d):
+                normal = frame[j * d] * directions[i]
+                for k in range(1, d):
+                    normal = normal + frame[j * d + k] * directions[k * n + i]
+                if j == 0:
+                    first = normal
+                elif j == 1:
+                    second = normal
+                else:
+                    a, b, k = normal * along1, normal * along2, 2 * j * n + i
+                    left[k], left[k + n], right[k], right[k + n] = a, b, -a, -b
+        a, b, c, e = first * along1, first * along2, second * along1, second * along2
+        left[i], left[n + i], left[2 * n + i], left[3 * n + i] = a, b, c, e
+        right[i], right[n + i] = rest * a - exactness * e, rest * b + exactness * c
+        right[2 * n + i], right[3 * n + i] = rest * c + exactness * b, rest * e - exactness * a
+
+
+cdef vectorised pulls(
+    const lanes* t, int d, int n, const lanes* lengths, const lanes* weights, const double* flat,
+    lanes* pull, lanes* areas, lanes* cosines
+) noexcept nogil:
+    """At each point: the area, its derivatives by the tangents, and the cosine against the plane `flat`."""
+    cdef int q, k
+    cdef lanes a, b, c, e1, e2, m11, m12, m21, m22
+    for q in range(n):
+        a, b, c = weights[q] * lengths[q], weights[q] * lengths[n + q], weights[q] * lengths[2 * n + q]
+        m11 = m12 = m21 = m22 = 0.0 * a
+        for k in range(d):
+            e1, e2 = t[2 * n * k + q], t[2 * n * k + n + q]
+            pull[2 * n * k + q], pull[2 * n * k + n + q] = c * e1 - b * e2, a * e2
+            m11, m12 = m11 + e1 * flat[k], m12 + e1 * flat[d + k]
+            m21, m22 = m21 + e2 * flat[k], m22 + e2 * flat[d + k]
+        areas[q], cosines[q] = a * lengths[2 * n + q], m11 * m22 - m12 * m21
+
+
+cdef vectorised normal_squares(
+    const lanes* t, const lanes* other, int d, int n, const lanes* lengths, const lanes* weights, lanes* out
+) noexcept nogil:
+    """At each point, the area times the squared normal part of the `other` tangents, in the frame t."""
+    cdef int q, k
+    cdef lanes e1, e2, u, v, square, u1, u2, v1, v2
+    for q in range(n):
+        square = u1 = u2 = v1 = v2 = 0.0 * weights[q]
+        for k in range(d):
+            e1, e2 = t[2 * n * k + q], t[2 * n * k + n + q]
+            u = other[2 * n * k + q] * lengths[3 * n + q]
+            v = (other[2 * n * k + n + q] - lengths[n + q] * u) * lengths[4 * n + q] - e2
+            u = u - e1
+            square = square + u * u + v * v
+            u1, u2, v1, v2 = u1 + u * e1, u2 + u * e2, v1 + v * e1, v2 + v * e2
+        out[q] = weights[q] * lengths[q] * lengths[2 * n + q] * (square - u1 * u1 - u2 * u2 - v1 * v1 - v2 * v2)
 
 
 cdef class AreaElements(ElementMatrices):
@@ -113,11 +148,11 @@ cdef class AreaElements(ElementMatrices):
         self.weights, self.used = reference.weights, reference.point_count
         self.points = self.weights.shape[0]
         cdef int wide = max(self.points, padded(self.k)), rows = padded(d)
-        self.space = np.zeros(wide * (6 * rows + 4))
+        self.space = np.zeros(wide * (8 * rows + 7))
         self.local = &self.space[0]
         self.t = self.local + wide * rows
         self.spare = self.t + 2 * wide * rows
-        self.a = self.spare + 3 * wide * rows
+        self.a = self.spare + wide * (5 * rows + 2)
 
     cdef void tangents(self, int e, const double* nodes, const double[:, ::1] table, double* out) noexcept nogil:
         """Both derivatives of the position at the table's points, a row for each coordinate."""
@@ -136,7 +171,7 @@ cdef class AreaElements(ElementMatrices):
         cdef int n = table.shape[1] // 2
         self.tangents(e, nodes, table, self.t)
         self.b, self.c = self.a + n, self.a + 2 * n
-        orthonormal_frames(self.t, self.d, n, self.a, self.b, self.c)
+        orthonormal_frames(self.t, self.d, n, self.a)
 
     cdef inline void frame(self, int q, int n, double* out) noexcept nogil:
         cdef int k
@@ -155,9 +190,11 @@ cdef class AreaElements(ElementMatrices):
         cdef double[::1] areas = result[0], alignment = result[1]
         cdef double[:, ::1] gradient = result[2]
         cdef double[2 * MAX_DIM] flat
-        cdef double* pull = self.spare
-        cdef double* total = self.spare + 2 * n * rows
-        cdef double area, least, w, e1, e2, m11, m12, m21, m22
+        cdef double* pull = self.spare  # by point, then by coordinate
+        cdef double* by_coordinate = pull + 2 * n * rows
+        cdef double* values = by_coordinate + 2 * n * rows
+        cdef double* total = values + 2 * n
+        cdef double area, least
         with nogil:
             memset(pull, 0, 2 * n * rows * sizeof(double))
             for e in range(m):
@@ -166,17 +203,17 @@ cdef class AreaElements(ElementMatrices):
                     flat[k] = self.local[rows + k]
                     flat[d + k] = self.local[2 * rows + k]
                 orthonormalise(flat, flat + d, d)
+                pulls(
+                    <lanes*>self.t, d, n // LANES, <lanes*>self.a, <lanes*>&self.weights[0], flat,
+                    <lanes*>by_coordinate, <lanes*>values, <lanes*>(values + n)
+                )
                 area, least = 0, 1
                 for q in range(self.used):
-                    w, m11, m12, m21, m22 = self.weights[q], 0, 0, 0, 0
-                    area += w * self.a[q] * self.c[q]
-                    for k in range(d):
-                        e1, e2 = self.t[2 * n * k + q], self.t[2 * n * k + n + q]
-                        pull[2 * q * rows + k] = w * (self.c[q] * e1 - self.b[q] * e2)
-                        pull[(2 * q + 1) * rows + k] = w * self.a[q] * e2
-                        m11, m12 = m11 + e1 * flat[k], m12 + e1 * flat[d + k]
-                        m21, m22 = m21 + e2 * flat[k], m22 + e2 * flat[d + k]
-                    least = min(least, m11 * m22 - m12 * m21)
+                    area, least = area + values[q], min(least, values[n + q])
+                for k in range(d):
+                    for q in range(self.used):
+                        pull[2 * q * rows + k] = by_coordinate[2 * n * k + q]
+                        pull[(2 * q + 1) * rows + k] = by_coordinate[2 * n * k + n + q]
                 areas[e], alignment[e] = area, least
                 memset(total, 0, rows * wide * sizeof(double))
                 for k in range(0, rows, 4):
@@ -193,27 +230,22 @@ cdef class AreaElements(ElementMatrices):
 
         To second order, that is the area by which `other` exceeds a minimal surface `nodes`.
         """
-        cdef int m = self.cells.shape[0], d = self.d, n = self.points, e, q, k
+        cdef int m = self.cells.shape[0], d = self.d, n = self.points, e, q
         result = np.empty(m)
         cdef double[::1] energy = result
-        cdef double total, u, v, e1, e2, square, u1, u2, v1, v2, over_a, over_c
+        cdef double* squares = self.spare + 2 * n * padded(d)
+        cdef double total
         with nogil:
             for e in range(m):
                 self.tangents(e, &other[0, 0], self.at_points, self.spare)
                 self.frames(e, &nodes[0, 0], self.at_points)
+                normal_squares(
+                    <lanes*>self.t, <lanes*>self.spare, d, n // LANES, <lanes*>self.a,
+                    <lanes*>&self.weights[0], <lanes*>squares
+                )
                 total = 0
                 for q in range(self.used):
-                    square = u1 = u2 = v1 = v2 = 0
-                    over_a, over_c = 1 / self.a[q], 1 / self.c[q]
-                    for k in range(d):
-                        e1, e2 = self.t[2 * n * k + q], self.t[2 * n * k + n + q]
-                        u = self.spare[2 * n * k + q] * over_a
-                        v = (self.spare[2 * n * k + n + q] - self.b[q] * u) * over_c - e2
-                        u -= e1
-                        square += u * u + v * v
-                        u1, u2, v1, v2 = u1 + u * e1, u2 + u * e2, v1 + v * e1, v2 + v * e2
-                    square -= u1 * u1 + u2 * u2 + v1 * v1 + v2 * v2
-                    total += self.weights[q] * self.a[q] * self.c[q] * square
+                    total += squares[q]
                 energy[e] = 0.5 * max(total, 0)
         return result
 
@@ -271,7 +303,7 @@ cdef class AreaElements(ElementMatrices):
         self.nodes, self.directions, self.exactness = nodes, directions, exactness
         if block != self.block:
             self.block, self.spread = block, self.by_point
-            self.rows = np.zeros(wide * (self.d + 3 + 4 * self.d * BATCH) + self.d * self.d)
+            self.rows = np.zeros(wide * (self.d + 4 * self.d * BATCH) + self.d * self.d)
             if block > 1:
                 self.spread = spread = np.zeros((2 * self.used, wide))
                 for i in range(2 * self.used):
@@ -281,8 +313,7 @@ cdef class AreaElements(ElementMatrices):
     cdef void fill(self, int e, double* out, int stride) noexcept nogil:
         cdef int d = self.d, n = stride, i, j, k, q, depth = 0
         cdef double* directions = &self.rows[0]
-        cdef double* work = directions + d * n
-        cdef double* left = work + 3 * n
+        cdef double* left = directions + d * n
         cdef double* right = left + 2 * d * BATCH * n
         cdef double* frame = right + 2 * d * BATCH * n
         cdef double scale
@@ -295,11 +326,11 @@ cdef class AreaElements(ElementMatrices):
         for q in range(self.used):
             self.frame(q, self.points, frame)
             complete_basis(frame, frame + d, d, frame + 2 * d)
-            scale = sqrt(self.weights[q] / (self.a[q] * self.c[q]))
+            scale = sqrt(self.weights[q] * self.a[3 * self.points + q] * self.a[4 * self.points + q])
             hessian_rows(
-                frame, d, directions, n, &self.spread[2 * q, 0], &self.spread[2 * q + 1, 0],
+                frame, d, <lanes*>directions, n // LANES, <lanes*>&self.spread[2 * q, 0],
                 scale * self.c[q], -scale * self.b[q], scale * self.a[q], self.exactness,
-                work, left + depth * n, right + depth * n
+                <lanes*>(left + depth * n), <lanes*>(right + depth * n)
             )
             depth += 2 * d
             if depth == 2 * d * BATCH or q == self.used - 1:

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._arrays import Floats
 from .._kernels.flat import creases
-from .estimate import Estimate, corner_exponents, estimate
+from .estimate import FASTEST, Estimate, corner_exponents, estimate
 from .mesh import FlatMesh
 from .monitor import Monitor
 from .newton import minimise
@@ -17,6 +17,7 @@ from .relax import relax
 from .surface import Space
 
 LOWEST, HIGHEST = 3, 10  # orders at which a film may be called converged; LOWEST has two changes to compare
+SKIPPING = 6  # on the way to this order or beyond, order 3 is not worth its time
 NEWTON_SHARE = 0.01  # of the tolerance that is left to the iteration
 AIM = 0.35  # share of the tolerance that a refinement aims at, so that one is usually enough
 ROUNDS = 40
@@ -57,7 +58,7 @@ def converge(problem: Problem, mesh: FlatMesh, tol: float, monitor: Monitor) -> 
 
 
 def meets(film: Estimate, tol: float) -> bool:
-    return film.space.order >= LOWEST and film.error <= tol and film.stable
+    return film.space.order >= LOWEST and film.rise == 1 and film.error <= tol and film.stable
 
 
 def climb(
@@ -67,6 +68,8 @@ def climb(
     space, nodes, film = Space(problem, mesh, 1), mesh.points, None
     singular, top = corners[mesh.elements].min(1), top_order(tol)
     for order in range(2, top + 2):
+        if order == LOWEST and top >= SKIPPING and mesh.node_count(order + 1) <= monitor.max_nodes:
+            continue
         if mesh.node_count(order) > monitor.max_nodes:
             break
         below, space = space, Space(problem, mesh, order)
@@ -90,7 +93,7 @@ def forecast(film: Estimate, singular: Floats, order: int) -> Floats:
     now = film.space.order
     if order <= now:
         return film.errors
-    factors = np.maximum(film.ratios, 0.03) ** (order - now)
+    factors = np.maximum(film.ratios, FASTEST) ** (order - now)
     # At a corner, changes that have begun to fall slowly will fall ever more slowly.
     slow = (now / order) ** np.maximum(np.log(film.ratios) / np.log(1 - 1 / now), 4 * singular)
     return film.errors * np.where(film.unsound, 1, np.maximum(factors, slow))

@@ -3,19 +3,23 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from .._arrays import Flags, Floats
 from .._kernels.flat import corner_angles, creases
+from .._kernels.nodes import transfer
 from .mesh import FlatMesh
 from .newton import Iterate, Minimum, evaluate
 from .problem import Problem
+from .reference import truncation
 from .surface import Space
 
 SAFETY = 2.0  # on the sum of the changes still to come
 LEAST_SHARE = 0.3  # of the last change that is counted as still to come, however fast they have fallen
 SLOWEST = 0.67  # ratio of successive changes that is assumed at worst
+FASTEST = 0.03  # and at best, where it is a forecast
 ALIGNED = 0.2  # an element that turns further from its flat triangle than this cosine is not trusted
 CREASED = -0.2  # nor is one that meets a neighbour at a sharper cosine
 ROUNDING = 2e-15
@@ -33,6 +37,7 @@ class Estimate:
     ratios: Floats  # of those changes to the ones before
     unsound: Flags  # elements that are folded or creased
     stable: bool = True
+    rise: int = 1  # orders since the film below
 
     def outranks(self, other: Estimate) -> bool:
         """Every film's area bounds the least from above, so a clearly smaller one wins whatever its error."""
@@ -74,21 +79,52 @@ def estimate(space: Space, raised: Floats, minimum: Minimum, below: Estimate | N
     Changes that fall by the ratio q leave q / (1 - q) of the last one to come. An element at a corner
     may hide under a fast-falling part one that falls as order^(-4 exponent), so there q has a floor.
     """
-    now, mesh = minimum.iterate, space.mesh
-    conormals = space.conormals(now.nodes)
-    missed, doubt = space.gaps(now.nodes, conormals)
-    area = now.area + float(missed.sum())
-    changes = space.elements.difference(now.nodes, raised) + 1e-300
-    if below is None:
-        ratios = np.full(len(changes), 0.25)
-    else:
+    rim = _measure_rim(space, minimum.iterate)
+    changes = space.elements.difference(minimum.iterate.nodes, raised) + 1e-300
+    rise, ratios = 1, np.full(len(changes), 0.25)
+    if below is not None:
         # Quadrature and the wire's interpolation change the area without changing the shape.
-        changes *= max(1.0, abs(below.area - area) / changes.sum())
-        ratios = np.minimum(changes / below.changes, SLOWEST)
+        changes *= max(1.0, abs(below.area - rim.area) / changes.sum())
+        rise, ratios = space.order - below.space.order, (changes / below.changes) ** (1 / below.rise)
+        np.minimum(ratios, SLOWEST, out=ratios)
     likely = np.maximum(ratios, (1 - 1 / space.order) ** (4 * exponents))
-    errors = changes * np.maximum(SAFETY * likely / (1 - likely), LEAST_SHARE)
-    errors += np.bincount(mesh.rim.sides // 3, doubt + 0.1 * np.abs(missed), len(errors))
+    tails = changes * np.maximum(SAFETY * likely / (1 - likely), LEAST_SHARE)
+    if rise > 1:
+        tails *= np.maximum(likely, FASTEST)
+    return _judged(space, minimum, rim, tails, changes, ratios, rise)
+
+
+def surplus(space: Space, nodes: Floats) -> Floats:
+    """For each element, the area that its highest order accounts for, found without another solve."""
+    lower = transfer(nodes, space.cells, truncation(space.order), space.cells, space.count)
+    return space.elements.difference(nodes, lower) + 1e-300
+
+
+def carried_estimate(space: Space, minimum: Minimum, weights: Floats) -> Estimate:
+    """The error of a film close to one for which `weights` times the surplus gave the right estimate."""
+    changes = surplus(space, minimum.iterate.nodes)
+    return _judged(space, minimum, _measure_rim(space, minimum.iterate), weights * changes, changes, weights, 1)
+
+
+class _RimMeasure(NamedTuple):
+    conormals: Floats
+    area: float  # of the whole film, with what its edges miss
+    doubts: Floats  # for each edge
+
+
+def _measure_rim(space: Space, iterate: Iterate) -> _RimMeasure:
+    conormals = space.conormals(iterate.nodes)
+    missed, doubts = space.gaps(iterate.nodes, conormals)
+    return _RimMeasure(conormals, iterate.area + float(missed.sum()), doubts + 0.1 * np.abs(missed))
+
+
+def _judged(
+    space: Space, minimum: Minimum, rim: _RimMeasure, tails: Floats, changes: Floats, ratios: Floats, rise: int
+) -> Estimate:
+    """Add to `tails`, the changes still to come, every other source of error."""
+    now, mesh = minimum.iterate, space.mesh
+    errors = tails + np.bincount(mesh.rim.sides // 3, rim.doubts, len(tails))
     unsound = (now.alignment < ALIGNED) | (creases(now.nodes, mesh.elements, mesh.neighbours)[1] < CREASED)
-    errors[unsound] = np.maximum(errors, now.areas)[unsound]
-    error = (float(errors.sum()) + 2 * minimum.remaining) / area + ROUNDING
-    return Estimate(space, now, conormals, area, error, errors, changes, ratios, unsound, minimum.stable)
+    np.maximum(errors, now.areas, out=errors, where=unsound)
+    error = (float(errors.sum()) + 2 * minimum.remaining + space.problem.noise) / rim.area + ROUNDING
+    return Estimate(space, now, rim.conormals, rim.area, error, errors, changes, ratios, unsound, minimum.stable, rise)

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from .._lazy import lazy
 from .._arrays import Floats, Indices
 from .._kernels.flat import total_area, trace_boundary
 from .._kernels.ordering import merge_tree
@@ -18,6 +19,7 @@ from .._kernels.triangulation import find_neighbours
 from .problem import Problem
 
 INNER, SLIDING = -1, -2  # entries of `FlatMesh.wire` that are no wire; the kernels use the same
+WIDTH_SHARE = 0.3  # the largest edge over the root of the area, which binds on a long, winding wire
 CORNER_REACH = 0.008  # edge length times bend at a reflex corner, over the root of the area
 
 
@@ -41,15 +43,15 @@ class FlatMesh:
     following: Indices  # the next vertex along the boundary; -1 inside
     caps: Floats  # the size of edge that is asked for at each vertex
 
-    @cached_property
+    @lazy
     def neighbours(self) -> Indices:
         return find_neighbours(self.elements, len(self.points))
 
-    @cached_property
+    @lazy
     def tree(self) -> tuple[Indices, Indices, Indices]:
         return merge_tree(self.elements, len(self.points))
 
-    @cached_property
+    @lazy
     def rim(self) -> Rim:
         traced = trace_boundary(self.elements, self.neighbours, self.following, self.wire, self.parameter)
         wires = self.wire[traced[0]]
@@ -114,8 +116,9 @@ class Remeshed(NamedTuple):
 def remeshed(problem: Problem, mesh: FlatMesh, most: int, finest: float = 1.0, sweeps: int = 3) -> Remeshed:
     """Well-shaped triangles of the sizes asked for, on at most about `most` vertices."""
     sheet = Sheet(problem.outline, *mesh.arrays())
-    reach = CORNER_REACH * np.sqrt(mesh.area) if problem.has_corners else np.inf
-    edits, skipped, neck = remesh(sheet, problem.largest, problem.smallest, finest, reach, most, sweeps)
+    width = math.sqrt(mesh.area)
+    largest = min(problem.largest, max(WIDTH_SHARE * width, 4 * problem.smallest))
+    edits, skipped, neck = remesh(sheet, largest, problem.smallest, finest, CORNER_REACH * width, most, sweeps)
     mesh = FlatMesh(*sheet.arrays())
     if neck is None:
         return Remeshed(mesh, edits, skipped, None)

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import numpy as np
+from numpy.polynomial.chebyshev import chebder, chebval
 
 from .._arrays import Floats, Indices
 from .._checks import place
 from .._errors import InputError
-from .._kernels.curve import Curve
+from .._wire import Wire
 from .._kernels.planar import triangulate
 from .mesh import FlatMesh, Loops, loops_at, remeshed
-from .problem import Problem
+from .problem import Frame, Problem
 from .reference import gauss
 
 STRAIGHT = 1e-12  # two edges that meet and bulge less than this do so on the wires too
@@ -22,17 +23,14 @@ def cross(a: Floats, b: Floats) -> Floats:
     return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
 
 
-def enclosed_area(curve: Curve, breaks: Floats) -> float:
-    """The signed area inside a closed planar curve; the rule is exact for its polynomials."""
-    if curve.degree == 1:
-        points = curve.points(breaks)
-        points = points - points[0]
-        return float(cross(points[:-1], np.diff(points, axis=0)).sum() / 2)
-    fractions, weights = gauss(curve.degree)
-    t = (breaks[:-1, None] + np.diff(breaks)[:, None] * fractions).ravel()
-    points = curve.points(t)
-    integrand = cross(points - points[0], curve.points(t, 1)).reshape(-1, len(weights))
-    return float(integrand @ weights @ np.diff(breaks) / 2)
+def enclosed_area(frame: Frame, wire: Wire) -> float:
+    """The signed area inside a closed planar wire; the rule is exact for its polynomials."""
+    coefficients = frame.coefficients(wire)
+    coefficients[:, 0] -= coefficients[0, 0]
+    fractions, weights = gauss(coefficients.shape[1] - 1)
+    terms = np.eye(coefficients.shape[1])
+    values, slopes = (chebval(2 * fractions - 1, series).T for series in (terms, chebder(terms)))
+    return float((cross(values @ coefficients, slopes @ coefficients) @ weights).sum())
 
 
 def region_areas(problem: Problem, mesh: FlatMesh) -> Floats:
@@ -40,7 +38,7 @@ def region_areas(problem: Problem, mesh: FlatMesh) -> Floats:
     first = mesh.rim.starts[:-1]
     signs = np.empty(len(first))
     signs[mesh.rim.wire[first]] = 1 - 2 * mesh.rim.reversed[first]
-    return signs * [enclosed_area(c, w._breaks) for c, w in zip(problem.curves, problem.wires, strict=True)]
+    return signs * [enclosed_area(problem.frame, wire) for wire in problem.wires]
 
 
 def region(problem: Problem, most: int) -> FlatMesh:

@@ -37,12 +37,10 @@ class Frame:
         local = (points - self.origin) / self.scale
         return local if self.axes is None else local @ self.axes.T
 
-    def curve(self, wire: Wire) -> Curve:
-        if self.axes is None:
-            return wire._curve(self.origin, self.scale)
+    def coefficients(self, wire: Wire) -> Floats:
         coefficients = wire._coefficients / self.scale
         coefficients[:, 0] += (wire._origin - self.origin) / self.scale
-        return Curve(wire._breaks, coefficients @ self.axes.T, wire.closed)
+        return coefficients if self.axes is None else coefficients @ self.axes.T
 
 
 def unit_frame(wires: Sequence[Wire]) -> Frame:
@@ -114,10 +112,16 @@ class Problem:
     lengths: list[float] = field(init=False)
 
     def __post_init__(self) -> None:
-        self.curves = [self.frame.curve(wire) for wire in self.wires]
+        self.curves = [Curve(wire._breaks, self.frame.coefficients(wire), wire.closed) for wire in self.wires]
         sampled = [self._sample(wire, curve) for wire, curve in zip(self.wires, self.curves, strict=True)]
         self.has_corners = any(len(w.corners) or len(w._joints) or not w.closed for w in self.wires)
         self.lengths = [length for _, length in sampled]
+        # Points are taken as exact, but a function's values are no better than their rounding.
+        self.noise = sum(
+            wire._rounding / self.frame.scale * length
+            for wire, length in zip(self.wires, self.lengths, strict=True)
+            if wire._source is None
+        )
         self.largest = min(1.25 * max(self.lengths) / (EDGES * self.fineness), self.longest)
         self.set_stops([stops for stops, _ in sampled])
 

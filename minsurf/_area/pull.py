@@ -74,19 +74,23 @@ def vertex_forces(pull: Pull, places: Floats, starts: np.ndarray, points: Floats
 
 def gradients(problem: Problem, pull: Pull) -> list[Floats | None]:
     """For each wire that was made from points, the derivative of the area with respect to them."""
-    result: list[Floats | None] = [None] * len(problem.wires)
-    for low, high in zip(pull.rim.starts[:-1], pull.rim.starts[1:], strict=True):
-        w = pull.rim.wire[low]
-        wire, high = problem.wires[w], low + np.count_nonzero(pull.rim.wire[low:high] >= 0)
-        if wire._source is None:
-            continue
-        places = np.arange(low, high, dtype=float)
-        if len(wire._breaks) - 1 > len(wire.corners) + (not wire.closed):  # points inside the edges
+    if all(wire._source is None for wire in problem.wires):
+        return [None] * len(problem.wires)
+    rim = pull.rim
+    places = np.arange(len(rim.wire), dtype=float)
+    for low, high in zip(rim.starts[:-1], rim.starts[1:], strict=True):
+        wire, high = problem.wires[rim.wire[low]], low + np.count_nonzero(rim.wire[low:high] >= 0)
+        if wire._source is not None and len(wire._breaks) - 1 > len(wire.corners) + (not wire.closed):
+            # The rule must not straddle those of the user's points that are no vertices.
             t = np.append(pull.parameters[low:high, 0], pull.parameters[high - 1, -1])
             knots = np.where(wire._breaks < t[0], wire._breaks + np.ptp(wire._breaks), wire._breaks)
             inside = np.interp(knots, t, np.arange(low, high + 1))
             places = np.union1d(places, inside[inside < high])
-        _, t, loads = pull.loads(places, high)
-        loads = problem.frame.directions_out(loads.reshape(t.size, -1)) * problem.frame.scale
-        result[w] = wire._pull_back(t.ravel(), loads)
-    return result
+    _, t, loads = pull.loads(places, len(rim.wire))
+    owners, t = np.repeat(rim.wire[places.astype(np.intp)], t.shape[1]), t.ravel()
+    loads = loads.reshape(len(t), -1)
+    if problem.support is None:
+        loads = balanced(problem.outline.points(owners, t), loads)
+    loads, order = problem.frame.directions_out(loads) * problem.frame.scale, np.argsort(owners, kind="stable")
+    shares = np.split(order, np.searchsorted(owners[order], np.arange(len(problem.wires))))[1:]
+    return [wire._pull_back(t[own], loads[own]) for wire, own in zip(problem.wires, shares, strict=True)]

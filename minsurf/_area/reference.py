@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from functools import cache, cached_property
+from functools import cache
 from math import factorial
 
 import numpy as np
 from numpy.polynomial import legendre
 
+from .._lazy import lazy
 from .._arrays import Floats, Indices
 
 
@@ -89,13 +90,13 @@ class Reference:
         """The matrix from values at a side's nodes to values at these fractions of it."""
         return np.vander(2 * fractions - 1, self.order + 1, increasing=True) @ self.to_powers
 
-    @cached_property
+    @lazy
     def side_slopes(self) -> Floats:
         """The matrix from values at a side's nodes to derivatives there."""
         powers = np.vander(2 * self.fractions - 1, self.order, increasing=True)
         return 2 * (powers * np.arange(1, self.order + 1)) @ self.to_powers[1:]
 
-    @cached_property
+    @lazy
     def blend(self) -> Floats:
         """How inner nodes follow the nodes inside each side (Szabó and Babuška), (3, inner, order - 1)."""
         inner, s = self.nodes[3 * self.order :], self.fractions[1:-1]
@@ -110,6 +111,13 @@ class Reference:
 @cache
 def reference(order: int) -> Reference:
     return Reference(order)
+
+
+@cache
+def truncation(order: int) -> Floats:
+    """The table with which `transfer` drops what the highest order adds to a surface."""
+    down, up = interpolation(order, order - 1), interpolation(order - 1, order)
+    return down[:, : len(up)] @ up
 
 
 @cache

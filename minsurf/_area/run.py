@@ -92,12 +92,16 @@ class Run:
 
     def from_film(self, problem: Problem, start: Film) -> Film:
         mesh = warm.recall(problem, start)
-        film = warm.follow(problem, mesh, start, self.tol, self.max_nodes)
-        if film is None:
+        followed = None
+        if len(start._state["nodes"]) <= self.max_nodes:
+            followed = warm.follow(problem, mesh, start, self.tol)
+        if followed is None:
             return self.from_mesh(problem, warm.loosened(problem, mesh))
+        film, state = followed
         if self.callback is not None:
             self.callback(Progress(1, film.area * problem.frame.scale**2, film.error, film.space.count))
-        return self.finish(film, "converged")
+        self.check_output(problem, film.area)
+        return self.finish(film, "converged", state)
 
     def see_through(
         self, problem: Problem, begin: Callable[[Monitor], FlatMesh], given: FlatMesh | None = None
@@ -109,16 +113,16 @@ class Run:
         try:
             mesh = begin(monitor)
             self.check_output(problem, mesh.area)
-            status = converge(problem, mesh, self.tol, monitor)
+            status = converge(problem, mesh, max(self.tol, 2 * problem.noise / mesh.area), monitor)
         except Stopped:
             status = "stopped"
         best = monitor.result()
-        film = self.finish(best, status)
+        film = self.finish(best, "stalled" if best.error > self.tol and status == "converged" else status, warm.remember(best))
         if given is not None and best.space.mesh.euler_characteristic != given.euler_characteristic:
             return separated(film, "a handle of the mesh has pinched off, so the film's genus is lower")
         return film
 
-    def finish(self, film: Estimate, status: str) -> Film:
+    def finish(self, film: Estimate, status: str, state: warm.State) -> Film:
         problem = film.space.problem
         message = describe(status, film.error, self.tol, self.max_nodes)
         if problem.support is not None and status != "stopped":
@@ -130,7 +134,7 @@ class Run:
                     f"{place(problem.frame.points_out(point))}; a real one would touch it there and break"
                 )
         edge_length = self.edge_length and self.edge_length / problem.frame.scale
-        triangles, state = sample(film, edge_length, self.max_nodes), warm.remember(film)
+        triangles = sample(film, edge_length, self.max_nodes)
         return make_film(
             problem, triangles, curved_pull(film), film.area, status, error=film.error, message=message, _state=state
         )
@@ -139,7 +143,7 @@ class Run:
         problem = Problem(wires, frame, fineness=1 if self.edge_length else PLANAR_FINENESS)
         self.check_corners(problem)
         if self.edge_length is not None:
-            areas = [planar.enclosed_area(c, w._breaks) for c, w in zip(problem.curves, wires, strict=True)]
+            areas = [planar.enclosed_area(frame, wire) for wire in wires]
             self.check_output(problem, max(np.abs(areas)))
             problem = replace(problem, longest=self.edge_length / frame.scale)
         while True:
@@ -150,7 +154,7 @@ class Run:
                 break
             problem = replace(problem, fineness=2 * problem.fineness)
         error = 4 * np.finfo(float).eps * sum(problem.lengths) / area
-        error *= 1 if all(curve.degree == 1 for curve in problem.curves) else 20
+        error = error * (1 if all(curve.degree == 1 for curve in problem.curves) else 20) + problem.noise / area
         if self.callback is not None:
             self.callback(Progress(1, area * frame.scale**2, error, len(mesh.points)))
         status, boundary = "converged" if error <= self.tol else "stalled", mesh.rim.ends[:, 0]

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from functools import cached_property
 
 import numpy as np
 
+from .._lazy import lazy
 from .._arrays import Floats
 from .._kernels.elements import AreaElements
 from .._kernels.frontal import Cholesky
@@ -36,7 +36,7 @@ class Space:
             self.sliding = self.sliding_edges[:, :-1].ravel()[1:]  # in order along the contact line
             self.free[self.rim_nodes[rim.wire >= 0]] = 0
 
-    @cached_property
+    @lazy
     def solver(self) -> Cholesky:
         return Cholesky(self.mesh.tree, self.cells, self.free, self.dim - 2)
 

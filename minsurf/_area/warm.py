@@ -9,12 +9,22 @@ import numpy as np
 from .._arrays import Floats
 from .._film import Film
 from .._wire import Wire
-from .estimate import Estimate
-from .fitting import carried, snapped
+from .._kernels.flat import corner_angles
+from .._kernels.nodes import transfer
+from .adapt import LOWEST, NEWTON_SHARE, meets
+from .estimate import Estimate, carried_estimate, surplus
+from .fitting import boundary_moves, carried, snapped
+from .newton import minimise
+from .reference import interpolation
+from .relax import harmonic
+from .surface import Space
 from .mesh import FlatMesh
 from .problem import Problem
 
 State = dict[str, np.ndarray]
+TRAVEL = 0.15  # of the wire's radius; further from the last full solve, its estimate is not carried
+NEWTON_STEPS = 4
+THIN, THINNING = np.radians(21), 0.02  # a mesh is remade when this share more of its triangles have such an angle
 LOOSENING = 1.5  # of the sizes at each full solve, so that refinement which is no longer needed fades
 
 
@@ -46,7 +56,8 @@ def remember_mesh(problem: Problem, mesh: FlatMesh, nodes: Floats | None = None,
 
 def remember(film: Estimate) -> State:
     space = film.space
-    return remember_mesh(space.problem, space.mesh, film.iterate.nodes, space.order)
+    state = remember_mesh(space.problem, space.mesh, film.iterate.nodes, space.order)
+    return state | {"errors": film.errors / film.area} if space.order >= LOWEST and film.rise == 1 else state
 
 
 def fits(start: Film, wires: list[Wire]) -> bool:
@@ -74,6 +85,8 @@ def _landmarks(old: Wire, new: Wire) -> tuple[Floats, Floats]:
     """Parameters that correspond: those of the user's points if they are as many, or else the corners."""
     if old._source is not None and new._source is not None and len(old._breaks) == len(new._breaks):
         return old._breaks, new._breaks
+    if not len(old.corners):
+        return old._breaks[[0, -1]], new._breaks[[0, -1]]
     before, after = (np.union1d(wire.corners, wire.interval) for wire in (old, new))
     return (before, after) if len(before) == len(after) else (before[[0, -1]], after[[0, -1]])
 
@@ -83,5 +96,43 @@ def loosened(problem: Problem, mesh: FlatMesh) -> FlatMesh:
     return carried(problem, snapped(problem, replace(mesh, caps=LOOSENING * mesh.caps)))
 
 
-def follow(problem: Problem, mesh: FlatMesh, start: Film, tol: float, max_nodes: int) -> Estimate | None:
-    return None
+def follow(problem: Problem, mesh: FlatMesh, start: Film, tol: float) -> tuple[Estimate, State] | None:
+    """Move the earlier film's nodes with the wire and correct them by Newton's method, at their order.
+
+    Returns None if a full solve is due: the wire has moved too far since the last one, or has new
+    corners, or the mesh or the error has grown too poor.
+    """
+    state = start._state
+    if "errors" not in state or not _has_corners(problem, mesh):
+        return None
+    moves = harmonic(mesh, boundary_moves(problem, mesh))
+    travel = float(state.get("travel", 0)) + float(np.abs(moves - moves[0]).max())
+    if travel > TRAVEL:
+        return None
+    space, nodes = Space(problem, mesh, int(state["order"])), _nodes(problem, start)
+    if "weights" in state:
+        weights, thin = state["weights"], float(state["thin"])
+    else:
+        errors, before = state["errors"] * start.area / problem.frame.scale**2, surplus(space, nodes)
+        # The means keep an element whose surplus happens to vanish from getting a huge weight.
+        weights = (errors + errors.mean()) / (before + before.mean())
+        weights, thin = weights * (errors.sum() / (weights @ before)), _thin_share(mesh, nodes)
+    nodes += transfer(moves, mesh.elements, interpolation(1, space.order), space.cells, space.count)
+    minimum = minimise(space, space.attach(nodes), NEWTON_SHARE * tol, NEWTON_STEPS, lambda: None)
+    film = carried_estimate(space, minimum, weights)
+    if not meets(film, tol) or film.unsound.any() or _thin_share(mesh, film.iterate.nodes) > thin + THINNING:
+        return None
+    return film, remember(film) | {"weights": weights, "thin": np.array(thin), "travel": np.array(travel)}
+
+
+def _has_corners(problem: Problem, mesh: FlatMesh) -> bool:
+    """Whether the mesh has a vertex at every corner and joint."""
+    for w, wire in enumerate(problem.wires if problem.has_corners else ()):
+        marks, t = np.append(wire.corners, wire._joints), np.sort(mesh.parameter[mesh.wire == w])
+        if (t[np.searchsorted(t[:-1], marks)] != marks).any():
+            return False
+    return True
+
+
+def _thin_share(mesh: FlatMesh, nodes: Floats) -> float:
+    return np.count_nonzero(corner_angles(nodes, mesh.elements) < THIN) / len(mesh.elements)

@@ -4,6 +4,10 @@ from libc.math cimport sqrt
 cdef extern from "dense.h" nogil:
     # As a return type: void, with vector instructions picked at run time.
     ctypedef void vectorised "MINSURF_VECTORISED void"
+    # LANES doubles side by side. Cython takes it for one number, and the C compiler works on them all.
+    ctypedef double lanes "minsurf_quad"
+    enum:
+        LANES "MINSURF_LANES"
     void subtract_product "minsurf_subtract_product" (
         double* c, Py_ssize_t ldc, const double* a, Py_ssize_t lda, const double* b, Py_ssize_t ldb,
         int width, int depth
