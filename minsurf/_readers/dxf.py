@@ -27,8 +27,7 @@ def read_dxf(data: bytes, options: Options) -> list[Found]:
     hidden = {layer.dxf.name.lower() for layer in document.layers if layer.is_off() or layer.is_frozen()}
     drawn, layers, ignored = [], set(), Counter[str]()
     for count, (entity, placement, layer) in enumerate(_entities(document.modelspace(), np.eye(4), "0", 0)):
-        if count >= MOST_ENTITIES:
-            raise InputError(f"the drawing has more than the limit of {MOST_ENTITIES:,} entities")
+        _check_entity_count(count + 1)
         kind = entity.dxftype()
         if kind not in _STROKES or (
             kind == "POLYLINE" and (entity.is_polygon_mesh or entity.is_poly_face_mesh)
@@ -56,14 +55,20 @@ def read_dxf(data: bytes, options: Options) -> list[Found]:
         raise InputError(f"{error}; --layer (layer= in Python) picks among the layers {listed}") from error
 
 
+def _check_entity_count(count: int) -> None:
+    if count > MOST_ENTITIES:
+        raise InputError(f"the drawing has more than the limit of {MOST_ENTITIES:,} entities")
+
+
 def _load(data: bytes) -> Any:
     ezdxf = require("ezdxf", "cad")
+    is_binary = data.startswith(b"AutoCAD Binary DXF")
+    lines = [] if is_binary else [line.strip() for line in decode(data).strip().split("\n")]
+    _check_entity_count(lines[::2].count("0"))  # each begins with the code 0; counting is far quicker
     try:
-        if data.startswith(b"AutoCAD Binary DXF"):
+        if is_binary:
             return ezdxf.document.Drawing.load(ezdxf.lldxf.tagger.binary_tags_loader(data))
-        return ezdxf.read(
-            io.StringIO("".join(f"{line.rstrip()}\n" for line in decode(data).strip().split("\n")))
-        )
+        return ezdxf.read(io.StringIO("\n".join([*lines, ""])))
     except Exception as error:  # a damaged file raises more kinds than DXFError
         raise InputError(f"this is not a sound DXF file: {str(error) or 'it is cut short'}") from error
 

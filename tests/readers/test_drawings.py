@@ -137,6 +137,9 @@ def test_damaged_and_padded_dxf(space, read_dxf, tmp_path):
     text = path.read_text()
     path.write_bytes(text.replace("\n", "  \r\n").encode("utf-16"))
     assert areas(read_wires(path)) == pytest.approx([pi])
+    path.write_text("0\nLINE\n" * 200_001)
+    with pytest.raises(InputError, match="limit of 200,000 entities"):
+        read_wires(path)
     path.write_text(text[: len(text) // 2])
     with pytest.raises(InputError, match="not a sound DXF"):
         read_wires(path)
