@@ -64,7 +64,7 @@ class DiskMap:
             if self.centre is not None:
                 kept = np.append(kept, np.int32(self.centre[0]))
             forget = FORGET if len(self.disk.uv) > LARGE else 0
-            self._factor = Dissection(self.disk.matrix, self.disk.uv, kept, forget)
+            self._factor = Dissection(self.disk.matrix, self.disk.nodes, kept, forget)
         return self._factor
 
     def release_factor(self) -> None:

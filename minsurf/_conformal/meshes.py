@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,8 +16,15 @@ MAX_NODES = 5_000_000
 ON_CIRCLE = 1e-5  # a mesh saved with six digits still has its boundary on the circle
 
 
-def ring_mesh(rings: int) -> tuple[Floats, Indices, int]:
-    """Nodes, anticlockwise triangles and first boundary node of the mesh with 6k nodes on ring k."""
+class StartingMesh(NamedTuple):
+    uv: Floats
+    elements: Indices  # anticlockwise
+    first: int  # the node with boundary index 0
+    rings: int = 0  # 0 for a user's mesh
+
+
+def ring_mesh(rings: int) -> StartingMesh:
+    """The mesh with 6k evenly spaced nodes on ring k, joined as in a hexagonal lattice."""
     uv = np.zeros((1 + 3 * rings * (rings + 1), 2))
     elements = np.empty((6 * rings**2, 3), np.int32)
     for k in range(1, rings + 1):
@@ -30,7 +37,7 @@ def ring_mesh(rings: int) -> tuple[Floats, Indices, int]:
         outward = np.column_stack([first + j, ahead, inner])
         inward = np.column_stack([inner, ahead, np.roll(inner, -1)])[j % k < k - 1]
         elements[6 * (k - 1) ** 2 : 6 * k**2] = np.vstack([outward, inward])
-    return uv, elements, len(uv) - 6 * rings
+    return StartingMesh(uv, elements, len(uv) - 6 * rings, rings)
 
 
 def checked_triangles(points: Any, faces: Any, name: str) -> tuple[Floats, Indices]:
@@ -81,8 +88,8 @@ def disk_boundary(points: Floats, elements: Indices, name: str) -> Indices:
     return np.array(loop, np.int32)
 
 
-def user_mesh(mesh: Any) -> tuple[Floats, Indices, int]:
-    """As `ring_mesh`, for a pair (uv, triangles). The first boundary node is the first from angle 0 on."""
+def user_mesh(mesh: Any) -> StartingMesh:
+    """A checked pair (uv, triangles). The first boundary node is the first from angle 0 on."""
     if not isinstance(mesh, tuple | list) or len(mesh) != 2:
         raise InputError("mesh must be a pair (uv, triangles) of shapes (n, 2) and (m, 3)")
     uv, elements = checked_triangles(mesh[0], mesh[1], "the mesh")
@@ -105,4 +112,4 @@ def user_mesh(mesh: Any) -> tuple[Floats, Indices, int]:
     arcs = np.angle(np.roll(z[loop], -1) / z[loop])
     if arcs.min() <= 0 or abs(arcs.sum() - 2 * np.pi) > 1:
         raise InputError("the boundary of the mesh must go once round the centre of the unit disk")
-    return uv, elements, int(loop[((np.angle(z[loop]) + 1e-9) % (2 * np.pi)).argmin()])
+    return StartingMesh(uv, elements, int(loop[((np.angle(z[loop]) + 1e-9) % (2 * np.pi)).argmin()]))

@@ -34,8 +34,8 @@ class Normalisation:
         if self.indices is None:
             return self
         nodes = np.roll(old.boundary, -int((old.boundary == old.first).argmax()))
-        points = old.uv[nodes[nodes < old.first_inserted][self.indices]]
-        indices = norms(disk.uv[disk.boundary] - points[:, None]).argmin(axis=1)
+        points = old.nodes[nodes[nodes < old.first_inserted][self.indices]]
+        indices = norms(disk.nodes[disk.boundary] - points[:, None]).argmin(axis=1)
         return replace(self, indices=indices) if len(set(indices)) == len(indices) else Normalisation()
 
     def fixes_the_nodes_of(self, other: Normalisation) -> bool:

@@ -31,7 +31,7 @@ class Quality:
         self.mapping, disk, points = mapping, mapping.disk, mapping.points
         self.plane = _plane(mapping)
         flat = points if self.plane is None else points @ self.plane.T
-        signed, energies = measure(disk.mesh, disk.uv, flat)
+        signed, energies = measure(disk.mesh, disk.chart, flat)
         self.areas = np.abs(signed)
         self.area, self.energy = max(float(self.areas.sum()), 1e-300), float(energies.sum())
         self.excess = np.maximum(energies - self.areas, 0)

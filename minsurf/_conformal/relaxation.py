@@ -40,7 +40,7 @@ class Relaxation:
 
     def energy(self) -> float:
         disk = self.mapping.disk
-        return float(measure(disk.mesh, disk.uv, self.mapping.points)[1].sum())
+        return float(measure(disk.mesh, disk.chart, self.mapping.points)[1].sum())
 
     def _slide_free_nodes(self) -> float:
         """Relax the free nodes along the support. It may be a Python function, so this is no kernel."""

@@ -19,24 +19,24 @@ if TYPE_CHECKING:
     from .problem import Options, Problem
 
 PATH_POINTS = 65
+THINNEST_LENS = 1 / 3  # its triangles are squeezed as much; refinement takes over at sharper angles
 # With fewer edges, the first steps carry corners far round the disk, and they cannot come back.
 EDGES_A_SIDE, FINEST = 4, 0.25
 CLEAR = 0.4  # radians between a fixed node and a corner: three edges of the paper's first mesh
-# Where wire meets support, the map goes as the square root of the distance r. Triangles of size
-# GRADING h √r there keep the order 2 that the even size h has elsewhere.
-GRADING = 2.5
 
 
 def even_start(problem: Problem, disk: Disk, wanted: Normalisation, options: Options) -> DiskMap:
     """The paper's start: nodes at equal intervals between the three fixed points."""
     assert wanted.indices is not None and wanted.places is not None
     indices = _start_at(disk, wanted.indices)
-    path, end = None, wanted.places[0] + problem.track.length
+    even, path, end = np.append(disk.angles(), TURN), None, wanted.places[0] + problem.track.length
     if problem.support is not None:
         path = closing_paths(problem.wire, problem.support, PATH_POINTS)[0]
         path = (path - problem.track.origin) / problem.track.scale
         end += norms(np.diff(path, axis=0)).sum()
-    guess = Guess(np.append(disk.angles()[indices], TURN), np.append(wanted.places, end), path)
+        _fit_to_ends(problem, disk, indices[-1], path)
+    places = np.interp(even, even[[*indices, -1]], np.append(wanted.places, end))
+    guess = Guess(np.append(disk.angles(), TURN), places, path)
     return _laid_out(problem, disk, guess, indices, wanted.places, options, 0)
 
 
@@ -47,17 +47,23 @@ def guided_start(
 
     Each side between two sharp corners gets `fineness` times EDGES_A_SIDE edges or more.
     """
-    if wanted.indices is None or wanted.places is None:
-        if problem.track.closed:
-            guess = guess.starting_at(0.0)
-        indices, places = _chosen_points(problem.track, disk.angles(), guess)
-    else:
+    track = problem.track
+    if wanted.indices is not None and wanted.places is not None:
         indices, places = wanted.indices, wanted.places
+    elif track.closed:
+        indices, places = _chosen_on_loop(track, disk.angles(), guess.starting_at(0.0))
+    else:
+        indices, places = _chosen_on_arc(track, disk.angles(), guess), np.array([0, np.nan, track.length])
     if wanted.centre is not None:
         indices, places = indices[:1], places[:1]
     indices = _start_at(disk, indices)
-    if problem.track.closed:
+    if guess.path is None:
         guess = guess.starting_at(places[0])
+    else:
+        _fit_to_ends(problem, disk, indices[-1], guess.path)
+        if wanted.indices is None:
+            middle, last = disk.angles()[indices[1:]]
+            places[1] = guess.places_at(guess.angles_at(places[2:]) * middle / last)[0]
     if wanted.centre is None:
         guess = guess.through(disk.angles()[indices[1:]], places[1:])
     mapping = _laid_out(problem, disk, guess, indices, places, options, fineness)
@@ -66,29 +72,45 @@ def guided_start(
     return mapping
 
 
-def _chosen_points(track: Track, angles: Floats, guess: Guess) -> tuple[np.ndarray, Floats]:
-    """Three nodes, about evenly spread over the wire, and places for them that hardly change the guess.
+def _chosen_on_loop(track: Track, angles: Floats, guess: Guess) -> tuple[np.ndarray, Floats]:
+    """Three nodes about a third of the circle apart, and the places that the guess has for them."""
+    count = len(angles)
+    indices = np.array([_clearest(track, angles, guess, k * count // 3, count // 8) for k in range(3)])
+    return indices % count, guess.places_at(angles[indices]) - track.length * (indices < 0)
 
-    They keep clear of corners and of crowded stretches, where holding a node would fold the map.
+
+def _chosen_on_arc(track: Track, angles: Floats, guess: Guess) -> np.ndarray:
+    """The nodes for the start, the middle and the end of an open wire."""
+    last = max(int(np.abs(angles - guess.angles_at(np.array(track.length))).argmin()), 2)
+    return np.array([0, _clearest(track, angles, guess, last // 2, last // 4), last])
+
+
+def _clearest(track: Track, angles: Floats, guess: Guess, node: int, reach: int) -> int:
+    """A node within reach that is clear of corners and crowded stretches: holding one there folds the map."""
+    places = guess.places_at(np.append(angles, TURN))
+    crowded = np.diff(places) > LONG * np.ptp(places) / len(angles)
+    avoided = np.append(guess.angles_at(track.sharp_corners), angles[crowded] + np.pi / len(angles))
+    nodes = np.arange(node - reach, node + reach + 1)
+    nodes = nodes[np.abs(nodes - node).argsort(kind="stable")]
+    avoided = np.sort(np.concatenate([avoided - TURN, avoided, avoided + TURN, [-np.inf, np.inf]]))
+    after = np.searchsorted(avoided, angles[nodes])
+    distances = np.minimum(avoided[after] - angles[nodes], angles[nodes] - avoided[after - 1])
+    return int(nodes[np.minimum(distances, CLEAR).argmax()])
+
+
+def _fit_to_ends(problem: Problem, disk: Disk, last: int, path: Floats) -> None:
+    """Give a ring mesh the sharper of the film's angles at the wire's ends.
+
+    The film stands upright on the support, so it has the wire's slope there, or the rest of π.
     """
-    count, places = len(angles), guess.places_at(np.append(angles, TURN))
-    crowded = np.flatnonzero(np.diff(places) > LONG * np.ptp(places) / count)
-    avoided = np.append(guess.angles_at(track.sharp_corners), angles[crowded] + np.pi / count)
-
-    def clearest(node: int, reach: int) -> int:
-        nodes = np.arange(node - reach, node + reach + 1)
-        nodes = nodes[np.abs(nodes - node).argsort(kind="stable")]
-        distances = np.abs((angles[nodes, None] - avoided + np.pi) % TURN - np.pi)
-        return int(nodes[distances.min(axis=1, initial=CLEAR).argmax()])
-
-    if track.closed:
-        indices = np.array([clearest(k * count // 3, count // 8) for k in range(3)])
-        return indices % count, places[indices % count] - track.length * (indices < 0)
-    end = guess.angles_at(np.array(track.length))
-    last = max(int(np.abs(angles - end).argmin()), 2)
-    middle = clearest(last // 2, last // 4)
-    place = guess.places_at(end * angles[middle] / angles[last])
-    return np.array([0, middle, last]), np.array([0, place, track.length])
+    assert problem.surface is not None
+    ends = problem.track.samples[[0, -1]]
+    along_wire, along_support = problem.track.samples[[1, -2]] - ends, path[[-2, 1]] - path[[-1, 0]]
+    rises = np.abs(np.einsum("ij,ij->i", along_wire, problem.surface._normals(ends))) / norms(along_wire)
+    slopes = np.arcsin(np.minimum(rises, 1)) / np.pi
+    shares = np.where(np.einsum("ij,ij->i", along_wire, along_support) > 0, slopes, 1 - slopes)
+    if disk.rings:
+        disk.squeeze(last, max(float(shares.min()), THINNEST_LENS))
 
 
 def _start_at(disk: Disk, indices: np.ndarray) -> np.ndarray:
@@ -116,8 +138,6 @@ def _laid_out(
     fixed = np.isin(np.arange(len(disk.boundary) if problem.track.closed else indices[-1] + 1), indices)
     places, contact = positions(fixed)
     mapping = DiskMap(problem, disk, places, fixed, contact)
-    if options.refinement == "regular" and not problem.track.closed:
-        _grade_to_ends(mapping)
     while True:
         mapping.move(*positions(mapping.fixed))
         flags = defective(mapping, options)
@@ -138,18 +158,3 @@ def _side_limits(mapping: DiskMap) -> Floats:
     middles = (mapping.places[: len(gaps)] + gaps / 2) % track.length
     sides = np.diff(marks)[np.searchsorted(marks, middles, side="right") - 1]
     return np.clip(sides / EDGES_A_SIDE, FINEST * mapping.spacing, LONG * mapping.spacing)
-
-
-def _grade_to_ends(mapping: DiskMap) -> None:
-    disk = mapping.disk
-    ends = disk.uv[disk.boundary[[0, len(mapping.places) - 1]]] @ np.array([1, 1j])
-    spacing = TURN / len(disk.boundary)
-    while True:
-        elements = disk.mesh.elements
-        z = (disk.uv @ np.array([1, 1j]))[elements]
-        sides = np.abs(np.roll(z, -1, axis=1) - z)
-        distances = np.abs(z.mean(axis=1)[:, None] - ends).min(axis=1)
-        large = np.flatnonzero(sides.max(axis=1) > GRADING * spacing * np.sqrt(distances))
-        if not len(large):
-            return
-        mapping.refine(disk.longest_edges(large))

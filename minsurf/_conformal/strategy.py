@@ -7,14 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import Floats, Indices
 from .disk import Disk
 from .film import ConformalFilm
 from .guess import Guess
 from .harmonic import guess_from_coarse_film
 from .iteration import Log, iterate
 from .mapping import DiskMap
-from .meshes import ring_mesh
+from .meshes import StartingMesh, ring_mesh
 from .normalisation import Normalisation, checked_centre
 from .problem import MOST_ITERATIONS, Options, Problem
 from .quality import Quality
@@ -42,7 +41,7 @@ class Outcome(NamedTuple):
 
 class Run(NamedTuple):
     problem: Problem
-    base: tuple[Floats, Indices, int]  # the starting mesh and its first boundary node
+    base: StartingMesh
     wanted: Normalisation
     options: Options
     log: Log

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._arrays import Floats, Indices
+from .._arrays import Floats
 from .._errors import InputError
 from .._wire import Wire
 from .disk import Disk
 from .film import ConformalFilm
 from .guess import Guess
+from .lens import Lens
 from .mapping import DiskMap
+from .meshes import StartingMesh, ring_mesh
 from .normalisation import Normalisation, middle_node
 from .problem import Problem
 
@@ -23,6 +25,7 @@ def state_of(mapping: DiskMap, wanted: Normalisation, fresh: int | None) -> dict
     """`fresh` is how many added nodes the mesh had when it was new; None if it is new now."""
     disk, track, parents = mapping.disk, mapping.track, mapping.disk.mesh.parents
     state = {
+        "rings": np.array(disk.rings),
         "parents": parents,
         "closures": disk.mesh.closures,
         "fixed": mapping.anchors,
@@ -32,6 +35,8 @@ def state_of(mapping: DiskMap, wanted: Normalisation, fresh: int | None) -> dict
     }
     if len(parents):
         state["base"] = disk.base
+    if disk.lens is not None:
+        state |= {"lens": np.array(disk.lens.share), "nodes": disk.nodes}
     if wanted.centre is not None:
         state["center"] = wanted.centre * track.scale + track.origin
     if wanted.direction is not None:
@@ -39,10 +44,12 @@ def state_of(mapping: DiskMap, wanted: Normalisation, fresh: int | None) -> dict
     return state
 
 
-def base_mesh(film: ConformalFilm) -> tuple[Floats, Indices, int]:
+def base_mesh(film: ConformalFilm) -> StartingMesh:
     """The mesh that the film's first run started from."""
+    if film._state["rings"]:
+        return ring_mesh(int(film._state["rings"]))
     uv = _anticlockwise_uv(film)[: len(film.uv) - len(film._state["parents"])]
-    return uv, film._state.get("base", film.faces), int(film.boundaries[0][0])
+    return StartingMesh(uv, film._state.get("base", film.faces), int(film.boundaries[0][0]))
 
 
 def resumed(problem: Problem, film: ConformalFilm) -> tuple[DiskMap, Normalisation]:
@@ -53,7 +60,12 @@ def resumed(problem: Problem, film: ConformalFilm) -> tuple[DiskMap, Normalisati
     if old.closed != track.closed:
         raise InputError(f"the start was solved {'without' if old.closed else 'with'} a support, unlike this")
     loop = film.boundaries[0]
-    disk = Disk(_anticlockwise_uv(film), film.faces, int(loop[0]), state["parents"], state["closures"])
+    nodes, lens = _anticlockwise_uv(film), None
+    if "lens" in state:
+        nodes = state["nodes"]
+        a, b = nodes[state["fixed"][[0, -1]]] @ np.array([1, 1j])
+        lens = Lens(a, b, float(state["lens"]))
+    disk = Disk(nodes, film.faces, int(loop[0]), int(state["rings"]), state["parents"], state["closures"], lens)
     disk.base = state.get("base", film.faces)
     shift = int((loop == state["fixed"][0]).argmax())
     disk.boundary, t = np.roll(disk.boundary, -shift), np.roll(film.parameters, -shift)
