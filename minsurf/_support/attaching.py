@@ -7,14 +7,17 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays import Flags, Floats
-from .._checks import place
+from .._checks import EPS, place
 from .._errors import InputError
 from .._wire import Wire, series
 from .base import Support
 
-TOUCH = 5e-6  # relative to the wire's size; allows for coordinates given to six digits
-SAMPLES = 1024  # a dip that fits between this many samples is no deeper than about TOUCH
-LYING = 1e-3  # relative to the wire's size; a contact shorter than this is a point
+# Lengths are relative to the wire's size.
+TOUCH = 1e-4  # allows for coordinates given to four decimals
+_EVEN = np.linspace(0, 1, 257)  # a dip that fits between these samples is no deeper than about TOUCH
+SHORTEST_SIDE = 1e-3  # a contact shorter than this is a point
+LYING_SLOPE = 1 / 300  # a side that is steeper crosses the support instead of lying in it
+ON = 1e-9  # a corner this close to the support is where the wire crosses it
 
 
 class _Profile(NamedTuple):
@@ -38,56 +41,65 @@ def attach(wire: Wire, support: Support) -> tuple[Wire, int]:
     local = support._in_frame(wire._origin, wire._size)
     tolerance = TOUCH + 8 * wire._rounding / wire._size
     profile = _profile(wire, local, tolerance)
-    if not wire.closed:
-        _feet(wire, local, tolerance, "end")
+    moves = None if wire.closed else _moves(wire, local, tolerance, "end")
     if not profile.signs.any():
         raise InputError("the wire lies in the support, so no film stands between them")
     t0, t1, side = _dipping_stretch(wire, local, profile) if wire.closed else _standing_stretch(wire, profile)
-    part = wire if not wire.closed and (t0, t1) == wire.interval else wire._part(t0, t1)
-    feet = _feet(
-        part, support._in_frame(part._origin, part._size), tolerance * wire._size / part._size, "foot"
-    )
-    if series.norms(feet[1] - feet[0]) <= tolerance * part._size:
-        raise InputError(
-            f"the wire meets the support at the one point {place(part._ends[0])}, so the film has no free "
-            "edge; solve it as a closed wire, without a support"
-        )
-    return _with_ends(part, feet), side
+    if moves is None or (t0, t1) != wire.interval:
+        part = wire._part(t0, t1)
+        tolerance *= wire._size / part._size
+        wire, moves = part, _moves(part, support._in_frame(part._origin, part._size), tolerance, "foot")
+    return (wire if np.abs(moves).max() <= 4 * EPS * wire._size else _with_moved_ends(wire, moves)), side
 
 
 def _profile(wire: Wire, support: Support, tolerance: float) -> _Profile:
-    marks = np.concatenate([wire.corners, wire._joints, () if wire.closed else wire.interval])
-    bent = np.flatnonzero(wire._coefficients[:, 2:].any(axis=(1, 2)))
-    inside = wire._breaks[bent, None] + np.diff(wire._breaks)[bent, None] * (0.25, 0.5, 0.75)
-    t = np.unique(
-        np.concatenate([np.linspace(*wire.interval, SAMPLES + 1), wire._breaks, inside.ravel(), marks])
-    )
-    t = t[:-1] if wire.closed else t
+    (start, end), breaks = wire.interval, wire._breaks
+    marks = np.concatenate([wire.corners, wire._joints, () if wire.closed else (start, end)])
+    groups = [marks, start + (end - start) * _EVEN[:-1], breaks[:-1]]
+    if wire._coefficients.shape[1] > 2:
+        groups.append((breaks[:-1, None] + (breaks[1:] - breaks[:-1])[:, None] * _EVEN[64:-1:64]).ravel())
+    t = np.concatenate(groups)
+    order = t.argsort(kind="stable")
+    t = t[order]
     points = wire._local.points(t) / wire._size
     heights = support._distance(points)
     if np.isnan(heights).any():
         raise InputError(f"the support's function gives NaN at {place(wire(t[np.isnan(heights)][0]))}")
-    return _Profile(t, points, heights, np.sign(heights) * (np.abs(heights) > tolerance), np.isin(t, marks))
+    return _Profile(t, points, heights, np.sign(heights) * (np.abs(heights) > tolerance), order < len(marks))
 
 
-def _feet(wire: Wire, support: Support, tolerance: float, name: str) -> Floats:
-    """The points of the support under an open wire's ends, relative to the wire's origin."""
+def _moves(wire: Wire, support: Support, tolerance: float, name: str) -> Floats:
+    """What takes an open wire's two ends onto the support, which is in the wire's own frame."""
     ends = wire._local.points(wire.interval) / wire._size
     feet = support._project(ends)
     misses = series.norms(feet - ends)
-    misses = np.where(np.abs(support._distance(feet)) <= tolerance, misses, np.abs(support._distance(ends)))
+    if not np.abs(support._distance(feet)).max() <= tolerance:  # there is no surface nearby to project to
+        misses = np.maximum(np.abs(support._distance(ends)), 2 * tolerance)
     if misses.max() > tolerance:
         i = misses.argmax()
         what = "plate" if support._outline is not None else "support"
         raise InputError(
             f"the wire's {name} at {place(wire._ends[i])} misses the {what} by {misses[i] * wire._size:.6g}"
         )
-    return feet * wire._size
+    if series.norms(feet[1] - feet[0]) <= tolerance:
+        raise InputError(
+            f"the wire meets the support at the one point {place(wire._ends[0])}, so the film has no free "
+            "edge; solve it as a closed wire, without a support"
+        )
+    return (feet - ends) * wire._size
+
+
+def _lies(profile: _Profile, marks: np.ndarray) -> bool:
+    """Whether these marks, all within the tolerance of the support, bound sides that lie in it."""
+    if len(marks) < 2:
+        return False
+    span = np.ptp(profile.points[marks], axis=0).max()
+    return bool(span > max(SHORTEST_SIDE, np.abs(profile.heights[marks]).max() / LYING_SLOPE))
 
 
 def _standing_stretch(wire: Wire, profile: _Profile) -> tuple[float, float, int]:
     """An open wire without any first or last sides that lie in the support."""
-    off = np.flatnonzero(profile.signs)
+    off, marks = profile.signs.nonzero()[0], profile.marked.nonzero()[0]
     side = int(profile.signs[np.abs(profile.heights).argmax()])
     if (profile.signs == -side).any():
         deepest = (side * profile.heights).argmin()
@@ -96,10 +108,12 @@ def _standing_stretch(wire: Wire, profile: _Profile) -> tuple[float, float, int]
             f"the wire passes through the support, to a depth of {depth:.3g} "
             f"at {place(wire(profile.t[deepest]))}; an open wire must stay on one side"
         )
-    marks = np.flatnonzero(profile.marked)
-    first, last = marks[marks < max(off[0], 1)][-1], marks[marks > min(off[-1], marks[-1] - 1)][0]
-    lying = series.norms(profile.points[[first, last]] - profile.points[[0, -1]]) > LYING
-    return profile.t[first if lying[0] else 0], profile.t[last if lying[1] else -1], side
+    first, last = marks[marks < off[0]], marks[marks > off[-1]]
+    return (
+        profile.t[first[-1] if _lies(profile, first) else 0],
+        profile.t[last[0] if _lies(profile, last) else -1],
+        side,
+    )
 
 
 def _dipping_stretch(wire: Wire, support: Support, profile: _Profile) -> tuple[float, float, int]:
@@ -108,13 +122,14 @@ def _dipping_stretch(wire: Wire, support: Support, profile: _Profile) -> tuple[f
     # Go round from the highest point, so that no contact is cut in two.
     top = (side * profile.heights).argmax()
     order = (top + np.arange(len(profile.t) + 1)) % len(profile.t)
-    t, points, heights, signs, marked = (values[order] for values in profile)
+    profile = _Profile(*(values[order] for values in profile))
+    t, _, heights, signs, marked = profile
     t[len(t) - 1 - top :] += wire._local.period
     contacts = []
     for low, high in np.flatnonzero(np.diff(signs == side)).reshape(-1, 2) + 1:
         through = low + np.flatnonzero(signs[low:high])
         marks = low + np.flatnonzero(marked[low:high])
-        if len(through) or (len(marks) and np.ptp(points[marks], axis=0).max() > LYING):
+        if len(through) or _lies(profile, marks):
             contacts.append((low, high, through, marks))
     if not contacts:
         gap = np.abs(heights).min() * wire._size
@@ -131,27 +146,34 @@ def _dipping_stretch(wire: Wire, support: Support, profile: _Profile) -> tuple[f
             "solve each stretch outside it as an open wire of its own"
         )
     low, high, through, marks = contacts[0]
-    before, after = (
-        (marks[marks < through[0]], marks[marks > through[-1]]) if len(through) else (marks, marks)
-    )
-    down = t[before[0]] if len(before) else _crossing(wire, support, t[low - 1], t[through[0]])
-    up = t[after[-1]] if len(after) else _crossing(wire, support, t[through[-1]], t[high])
+    if len(through):
+        down = _crossing(wire, support, profile, marks[marks < through[0]], low - 1, through[0])
+        up = _crossing(wire, support, profile, marks[marks > through[-1]][::-1], high, through[-1])
+    else:
+        down, up = t[marks[[0, -1]]]
     start = up - wire._local.period * (up >= wire.interval[1])
     return start, start + (down + wire._local.period - up), side
 
 
-def _crossing(wire: Wire, support: Support, t0: float, t1: float) -> float:
+def _crossing(
+    wire: Wire, support: Support, profile: _Profile, marks: np.ndarray, out: int, deep: int
+) -> float:
+    """Where the wire first reaches the support, on its way from sample `out` past `marks` to `deep`."""
     from scipy.optimize import brentq
+
+    landed = marks if _lies(profile, marks) else marks[np.abs(profile.heights[marks]) < ON]
+    if len(landed):
+        return float(profile.t[landed[0]])
 
     def height(t: float) -> float:
         return float(support._distance(wire._local.points([t]) / wire._size)[0])
 
-    return float(brentq(height, t0, t1, xtol=1e-16 * wire._local.period, disp=False))
+    return float(brentq(height, profile.t[out], profile.t[deep], xtol=EPS * wire._local.period, disp=False))
 
 
-def _with_ends(wire: Wire, feet: Floats) -> Wire:
-    """Move the ends. Each move fades out by the nearest corner, so that it makes no new one."""
-    (start, end), moves = wire.interval, feet - wire._local.points(wire.interval)
+def _with_moved_ends(wire: Wire, moves: Floats) -> Wire:
+    """Each move fades out by the nearest corner, so that it makes no new one."""
+    start, end = wire.interval
     marks = np.concatenate([[start], wire.corners, [end]])
     fading = np.interp(wire._breaks, marks[:2], (1, 0)), np.interp(wire._breaks, marks[-2:], (0, 1))
     shifts = np.stack(fading, axis=1) @ moves

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from itertools import islice
+
 import numpy as np
 
 from .._arrays import Floats
@@ -11,35 +14,70 @@ from .._wire.series import norms
 from .base import Support
 from .plane import Plane
 
-SHADOW_POINTS = 129
+FEW_POINTS, MANY_POINTS = 17, 129
 TURN = 0.25  # radians between the support's normals at neighbouring points of a path that is shortened
 SHORTENING_STEPS = 30
-SETTLED = 1e-4  # the relative gain at which shortening stops; the solvers do the rest
+SETTLED = 1e-2  # the relative gain at which shortening stops; the solvers do the rest
 DISTINCT = 0.1  # paths that differ by less than this share of their length lead to the same film
 
 
-def closing_paths(wire: Wire, support: Support, count: int) -> list[Floats]:
+class _Paths:
+    """A sequence whose items are computed when they are first asked for."""
+
+    def __init__(self, source: Iterator[Floats]) -> None:
+        self.source = source
+        self.known: list[Floats] = []
+
+    def __getitem__(self, index: int) -> Floats:
+        self.known += islice(self.source, max(index + 1 - len(self.known), 0))
+        return self.known[index]
+
+    def __iter__(self) -> Iterator[Floats]:
+        yield from self.known
+        for path in self.source:
+            self.known.append(path)
+            yield path
+
+
+def closing_paths(wire: Wire, support: Support, count: int) -> _Paths:
     """Paths of `count` points on the support, from the wire's end to its start. The best guess is first.
 
     That is the wire's shadow pulled tight, which winds round the support as the wire does. The shadow
     itself and the short way follow, where they differ from it.
     """
-    local = support._in_frame(wire._origin, wire._size)
-    t, s = wire._length_table
-    points = wire._local.points(np.interp(np.linspace(s[-1], 0, SHADOW_POINTS), s, t)) / wire._size
+    return _Paths(_distinct_paths(wire, support, count))
+
+
+def _distinct_paths(wire: Wire, support: Support, count: int) -> Iterator[Floats]:
     if isinstance(support, Plane):
-        return [wire._origin + wire._size * np.linspace(points[0], points[-1], count)]
-    shadow = _laid(local, points)
-    direct = _laid(local, np.linspace(points[0], points[-1], SHADOW_POINTS))
-    paths: list[Floats] = []
-    for guess, tighten in ((shadow, True), (shadow, False), (direct, True)):
-        if guess is not None:
-            path = _spaced(local, _tightened(local, guess) if tighten else guess, SHADOW_POINTS)
-            if all(norms(path - other).max() > DISTINCT * _steps(other).sum() for other in paths):
-                paths.append(path)
-    if not paths:
+        first, last = wire._local.points(wire.interval)
+        yield wire._origin + last + np.arange(count)[:, None] / (count - 1) * (first - last)
+        return
+    local = support._in_frame(wire._origin, wire._size)
+    found: list[Floats] = []
+    for guess in _guesses(wire, local):
+        path = _spaced(local, guess, count)
+        if all(norms(path - other).max() > DISTINCT * _steps(other).sum() for other in found):
+            found.append(path)
+            yield wire._origin + wire._size * path
+    if not found:
         raise InputError("no path on the support joins the wire's ends; they must be on one connected piece")
-    return [wire._origin + wire._size * _spaced(local, path, count) for path in paths]
+
+
+def _guesses(wire: Wire, support: Support) -> Iterator[Floats]:
+    start, end = wire.interval
+    points = wire._local.points(end + (start - end) / (MANY_POINTS - 1) * np.arange(MANY_POINTS)) / wire._size
+    # A few points hold the shadow's winding if the normal turns little between them, the skipped ones too.
+    rough, stride = support._project(points), (MANY_POINTS - 1) // (FEW_POINTS - 1)
+    simple = _steps(support._normals(rough)).reshape(-1, stride).sum(axis=1).max() < 2 * TURN
+    if simple:
+        yield _tightened(support, rough[::stride])
+    if (shadow := _laid(support, points)) is not None:
+        if not simple:
+            yield _tightened(support, _thinned(support, shadow))
+        yield shadow
+    if (direct := _laid(support, np.linspace(points[0], points[-1], MANY_POINTS))) is not None:
+        yield _tightened(support, _thinned(support, direct))
 
 
 def _steps(path: Floats) -> Floats:
@@ -48,9 +86,9 @@ def _steps(path: Floats) -> Floats:
 
 def _spaced(support: Support, path: Floats, count: int) -> Floats:
     """`count` points at even distances along the path, on the support."""
-    s = np.append(0, np.cumsum(_steps(path)))
-    even = np.linspace(0, s[-1], count)
-    spaced = support._project(np.stack([np.interp(even, s, x) for x in path.T], axis=1))
+    s = np.concatenate([[0], _steps(path).cumsum()])
+    even = s[-1] / (count - 1) * np.arange(count)
+    spaced = support._project(np.array([np.interp(even, s, x) for x in path.T]).T.copy())
     spaced[0], spaced[-1] = path[0], path[-1]
     return spaced
 
@@ -70,28 +108,33 @@ def _laid(support: Support, points: Floats) -> Floats | None:
     return None
 
 
+def _thinned(support: Support, path: Floats) -> Floats:
+    turning = _steps(support._normals(path)).sum()
+    return _spaced(support, path, int(np.clip(turning / TURN, FEW_POINTS, MANY_POINTS)))
+
+
 def _tightened(support: Support, path: Floats) -> Floats:
     """Lower the sum of squared steps, in moves too small for the path to jump over the support."""
-    turning = _steps(support._normals(path)).sum()
-    path = _spaced(support, path, int(np.clip(turning / TURN, 17, SHADOW_POINTS)))
-    inner = len(path) - 2
-    green = np.linalg.inv(2 * np.eye(inner) - np.eye(inner, k=1) - np.eye(inner, k=-1))
+    u = np.arange(1, len(path) - 1)[:, None] / (len(path) - 1)
+    chord = path[0] + u * (path[-1] - path[0])
+    green = np.minimum(u, u.T) - u * u.T  # the inverse of the second difference, up to a factor
     normals, energy = support._normals(path[1:-1]), (_steps(path) ** 2).sum()
     for _ in range(SHORTENING_STEPS):
         # The straightening move, and the part of it that the normal reactions cancel.
-        free = np.linspace(path[0], path[-1], inner + 2)[1:-1] - path[1:-1]
+        free = chord - path[1:-1]
         reactions = np.linalg.solve(green * (normals @ normals.T), np.einsum("ij,ij->i", free, normals))
         move = free - green @ (reactions[:, None] * normals)
+        whole = True
         for _ in range(12):
             trial = path.copy()
             trial[1:-1] = support._project(path[1:-1] + move)
             turned, lowered = support._normals(trial[1:-1]), (_steps(trial) ** 2).sum()
             if lowered <= energy * (1 + 1e-12) and norms(turned - normals).max() < 2 * TURN:
                 break
-            move /= 2
+            move, whole = move / 2, False
         else:
             break
         path, normals, energy, gain = trial, turned, lowered, 1 - lowered / energy
-        if gain < SETTLED:
+        if gain < SETTLED and whole:
             break
     return path

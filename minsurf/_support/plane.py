@@ -38,7 +38,7 @@ class Plane(Support):
         return (points - self._point) @ self._normal
 
     def _normals(self, points: Floats) -> Floats:
-        return np.tile(self._normal, (len(points), 1))
+        return self._normal[None].repeat(len(points), axis=0)
 
     def _curvature(self, points: Floats) -> Floats:
         return np.zeros((*points.shape, points.shape[1]))

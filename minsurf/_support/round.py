@@ -22,6 +22,8 @@ class _Round(Support):
         """Distances from the centre or axis, and outward directions; on it, any direction serves."""
         arms = (points - self._center) @ self._across
         radii = norms(arms)
+        if np.count_nonzero(radii) == len(radii):
+            return radii, arms / radii[:, None]
         arms[radii == 0] = self._across[np.abs(self._axis).argmin()]
         return radii, arms / norms(arms)[:, None]
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from .._arrays import Floats
 from .._checks import MAX_POINTS, positive_number, real_array
 from .._errors import InputError
 from .._kernels.curve import Curve
+from .._lazy import lazy
 from . import editing, series
 from .chain import chain, gap_error
 from .fitting import MAX_GAP, fit_function
@@ -150,12 +150,12 @@ class Wire:
     def __reduce__(self) -> tuple[Any, ...]:
         return Wire, (self._shape, self._source)
 
-    @cached_property
+    @lazy
     def _local(self) -> Curve:
         """The curve relative to `_origin`."""
         return Curve(self._breaks, self._coefficients, self.closed)
 
-    @cached_property
+    @lazy
     def _size(self) -> float:
         """About the largest distance from `_origin`."""
         t = self._breaks
@@ -163,7 +163,7 @@ class Wire:
             t = np.concatenate([t, (t[1:] + t[:-1]) / 2])
         return float(series.norms(self._local.points(t)).max())
 
-    @cached_property
+    @lazy
     def _length_table(self) -> tuple[Floats, Floats]:
         """Rising parameters, and the length up to each."""
         return length_table(self._breaks, self._coefficients)

@@ -55,6 +55,23 @@ def test_ends_that_miss_by_rounding_are_moved_and_nothing_else():
     assert wire._pull_back(wire.corners[:1], [[0, 0, 1]])[:, 2] == pytest.approx([0, 1, 0, 0])
 
 
+def test_a_table_with_four_decimals_stands_on_a_tilted_plane():
+    turn = np.linalg.qr(np.random.default_rng(0).normal(size=(3, 3)))[0]
+    plane = Plane((0, 0, 0), turn[2])
+    for closed in (False, True):
+        wire, _ = attach(Wire.from_points(np.round(GATE @ turn, 4), closed=closed), plane)
+        assert (len(wire.corners), wire.length) == (2, pytest.approx(GATE_LENGTH, rel=1e-4))
+        assert plane._distance(wire(wire.interval)) == pytest.approx(0, abs=1e-15)
+
+
+def test_corners_near_a_true_crossing_do_not_move_it():
+    wire, _ = attach(Wire.from_points([(1, 0, 5e-5), (0, 0, 1), (-1, 0, 5e-5), (0, 0, -1)]), FLOOR)
+    assert wire(wire.interval)[:, 0] == pytest.approx(np.array([1, -1]) / (1 + 5e-5), rel=1e-13)
+    t = np.arange(50_000) * 2 * pi / 50_000
+    wire, _ = attach(Wire.from_points(np.c_[cos(t), 0 * t, sin(t) + 0.995]), FLOOR)
+    assert wire.length == pytest.approx(pi + 2 * np.arcsin(0.995), rel=1e-7)
+
+
 def test_far_from_the_origin():
     shift = np.array([512345.6, 5412345.7, 100.1])
     wire, side = attach(standing(GATE + shift), Plane(shift, (0, 0, -3)))
@@ -97,7 +114,7 @@ def test_a_plane_is_closed_by_the_chord():
 )
 def test_the_first_path_is_the_helix_that_winds_as_the_wire_does(angle, support):
     wire = winding(angle)
-    paths = closing_paths(wire, support, 200)
+    paths = list(closing_paths(wire, support, 200))
     lengths = [np.linalg.norm(np.diff(path, axis=0), axis=1).sum() for path in paths]
     assert lengths[0] == pytest.approx(np.hypot(angle, 0.3 * pi), rel=2e-3)
     assert min(lengths) == pytest.approx(np.hypot(min(angle, abs(angle - 2 * pi)), 0.3 * pi), rel=2e-3)
@@ -113,4 +130,4 @@ def test_a_diameter_is_closed_round_the_sphere():
 
 def test_ends_on_two_sheets_cannot_be_joined():
     with pytest.raises(InputError, match="connected"):
-        closing_paths(standing(GATE), Implicit(lambda p: 1 - p[:, 0] ** 4), 9)
+        closing_paths(standing(GATE), Implicit(lambda p: 1 - p[:, 0] ** 4), 9)[0]
