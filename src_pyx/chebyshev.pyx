@@ -6,15 +6,30 @@ from libc.math cimport fabs, sqrt
 import numpy as np
 
 
+def spread(const double[::1] breaks, const double[::1] fractions, double nudge):
+    """The parameters at these fractions of each piece, kept `nudge` inside it; (pieces, fractions)."""
+    result = np.empty((breaks.shape[0] - 1, fractions.shape[0]))
+    cdef double[:, ::1] t = result
+    cdef double span, margin
+    cdef int i, j
+    for i in range(t.shape[0]):
+        span = breaks[i + 1] - breaks[i]
+        margin = min(nudge, span / 4)
+        for j in range(t.shape[1]):
+            t[i, j] = min(max(breaks[i] + span * fractions[j], breaks[i] + margin), breaks[i + 1] - margin)
+    return result
+
+
 def interpolate(
     const double[:, :, ::1] points, const double[:, ::1] transform, const double[::1] breaks,
-    double ulp, double scatter,
+    double ulp, double scatter, int tail, double slack,
 ):
     """Series through (pieces, terms + 2, dim) points, of which each piece's first and last are only checks.
 
     `transform` maps values to coefficients, transposed. Returns the origin, the size about it, the
     coefficients relative to it, each piece's largest coefficient of every order, and each piece's
-    noise and the most by which it misses its two checks.
+    noise and misfit. That is above 1 if its `tail` last terms exceed the noise, or it misses a check by
+    more than `slack` times the noise.
     """
     cdef int pieces = points.shape[0], terms = transform.shape[0], dim = points.shape[2], i, j, k, axis
     cdef double size = 0, offset = 0, value, middle, first, last, speed
@@ -52,6 +67,10 @@ def interpolate(
             for k in range(terms):
                 speed += 2 * k * largest[i, k] / (breaks[i + 1] - breaks[i])
             quality[0, i] = scatter + DBL_EPSILON * (offset + 2 * size) + ulp * speed
+            quality[1, i] /= slack
+            for k in range(terms - tail, terms):
+                quality[1, i] = max(quality[1, i], largest[i, k])
+            quality[1, i] /= quality[0, i]
     return results[0], size, results[1], results[2], results[3][0], results[3][1]
 
 

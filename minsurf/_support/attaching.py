@@ -122,7 +122,7 @@ def _dipping_stretch(wire: Wire, support: Support, profile: _Profile) -> tuple[f
     # Go round from the highest point, so that no contact is cut in two.
     top = (side * profile.heights).argmax()
     order = (top + np.arange(len(profile.t) + 1)) % len(profile.t)
-    profile = _Profile(*(values[order] for values in profile))
+    profile = _Profile._make(values[order] for values in profile)
     t, _, heights, signs, marked = profile
     t[len(t) - 1 - top :] += wire._local.period
     contacts = []

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -16,6 +17,7 @@ from . import series, singularities
 from .sampling import Sampler
 from .series import NONE, Shape, norms
 
+FULL_TURN = (0.0, 2 * np.pi)
 FIRST_PIECES = 12  # enough for most smooth wires in one call, with samples at most 0.4% of the wire apart
 TERMS = 32
 TAIL = 5  # a piece fits when this many last terms are noise
@@ -58,7 +60,7 @@ def fit_function(function: Callable[..., Any], interval: Any, closed: bool, corn
     breaks[-1] = end
     fit = _fit(sample, _with_breaks(breaks, declared), ulp, 0.0)
     scatter, singular = 0.0, declared
-    if fit.failed.any():
+    if np.count_nonzero(fit.failed):
         scatter = 4 * singularities.noise_level(sample, start, end)
         if scatter > MAX_NOISE * fit.size:
             raise InputError(f"the wire's function is too rough to follow: it scatters by {scatter / 4:.2g}")
@@ -90,10 +92,10 @@ def fit_function(function: Callable[..., Any], interval: Any, closed: bool, corn
 
 
 def _checked_interval(interval: Any) -> tuple[float, float]:
-    limits = real_array(interval, "interval")
-    if limits.shape != (2,) or not limits[0] < limits[1]:
+    limits = FULL_TURN if interval is FULL_TURN else real_array(interval, "interval").ravel().tolist()
+    if len(limits) != 2 or not limits[0] < limits[1]:
         raise InputError(f"interval must be (start, end) with start < end, not {interval!r}")
-    start, end = limits.tolist()
+    start, end = limits
     if end - start < 1e-9 * max(abs(start), abs(end)):
         raise InputError(f"interval {interval!r} is too short for numbers of that size")
     return start, end
@@ -132,18 +134,14 @@ def _with_breaks(breaks: Floats, new: Floats, reach: float = 1 / 16, keep: Float
 
 def _fit(sample: Sampler, breaks: Floats, ulp: float, scatter: float) -> Fit:
     """Interpolate on every piece, and judge each by its last terms and by its ends."""
-    lower, upper = breaks[:-1, None], breaks[1:, None]
-    widths = upper - lower
-    nudge = np.minimum(NUDGE * ulp, widths / 4)
-    t = np.minimum(np.maximum(lower + widths * _FRACTIONS, lower + nudge), upper - nudge)
+    t = chebyshev.spread(breaks, _FRACTIONS, NUDGE * ulp)
     points = sample(t)
-    origin, size, coefficients, terms, noise, missed = chebyshev.interpolate(
-        points, _TRANSFORM, breaks, ulp, scatter
+    origin, size, coefficients, terms, noise, misfit = chebyshev.interpolate(
+        points, _TRANSFORM, breaks, ulp, scatter, TAIL, END_SLACK
     )
     offset = max(map(abs, origin.tolist()))
     check_size(size if size > 4 * EPS * offset else 0)
-    failed = (terms[:, -TAIL:].max(axis=1) > noise) | (missed > END_SLACK * noise)
-    narrow = widths[:, 0] <= NARROWEST * ulp
+    failed, narrow = misfit > 1, breaks[1:] - breaks[:-1] <= NARROWEST * ulp
     if np.count_nonzero(narrow):
         coefficients[narrow] = 0
         coefficients[narrow, :2] = [[0.5, 0.5], [-0.5, 0.5]] @ (points[narrow, :: TERMS + 1] - origin)
@@ -269,8 +267,8 @@ def _check_bounded(fit: Fit, bulk: float) -> None:
 
 
 def _check_traced_once(curve: Curve, tolerance: float) -> None:
-    points = curve.points(curve.start + curve.period * _REPEATS).reshape(len(_REPEATS), -1)
-    changes = np.abs(points[1:] - points[0]).max(axis=1).tolist()
+    first, *later = curve.points(curve.start + curve.period * _REPEATS).reshape(len(_REPEATS), -1).tolist()
+    changes = [math.dist(first, points) for points in later]
     if min(changes) < tolerance:
         period = curve.period / (2, 3, 5, 7)[changes.index(min(changes))]
         raise InputError(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -74,7 +75,8 @@ class Sampler:
             alone = _real(self.function(t[probe])).reshape(points.shape[1])
         except Exception:  # it takes arrays only
             return True
-        return not np.abs(alone - points[probe]).max() > AGREEMENT * np.abs(points).max()
+        change = math.dist(alone.tolist(), points[probe].tolist())
+        return change == 0 or not change > AGREEMENT * np.abs(points).max()
 
     def _one_by_one(self, t: Floats) -> Floats:
         rows = []

@@ -15,14 +15,12 @@ from .._kernels.curve import Curve
 from .._lazy import lazy
 from . import editing, series
 from .chain import chain, gap_error
-from .fitting import MAX_GAP, fit_function
+from .fitting import FULL_TURN, MAX_GAP, fit_function
 from .formulas import parse_formula, split_formulas
 from .lengths import length_table
 from .points import Source, through_points
 from .rounding import round_corners
 from .series import Shape
-
-FULL_TURN = (0.0, 2 * np.pi)
 
 
 class Wire:
