@@ -8,7 +8,7 @@ from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport INFINITY, fabs
 from libc.stdlib cimport free, malloc, realloc
 from libc.string cimport memset
-from scipy.linalg.cython_blas cimport dgemm, dsyrk, dtrsm
+from scipy.linalg.cython_blas cimport dgemm, dgemv, dsyrk, dtrsm, dtrsv
 from scipy.linalg.cython_lapack cimport dpotrf
 
 from minsurf._kernels.matrix cimport ListMatrix, Row
@@ -17,6 +17,8 @@ import numpy as np
 
 cdef enum:
     LEAF = 24  # nodes in a part that is eliminated whole: smaller parts cost more in calls than they save
+    NARROW = 4  # up to this many right-hand sides, BLAS's copying of a panel costs more than the solve
+    STRIP = 32  # columns of a panel that stay in cache from one right-hand side to the next
     SIGNAL_WORK = 4000000  # entries of fronts between two looks for Ctrl-C: about 50 ms
 
 
@@ -57,15 +59,17 @@ cdef class Dissection:
     cdef int[::1] order, where
     cdef Front* fronts
     cdef int* borders
+    cdef double[::1] pool  # NumPy's, which asks for large pages; the next three point into it
     cdef double* factor
     cdef double* updates[2]  # stacks, for the fronts of even and of odd depth
+    cdef double[::1] scratch  # for `apply`, which is called many times
     cdef int inner, count, room, widest
     cdef size_t work
 
     def __init__(self, ListMatrix matrix, const double[:, ::1] uv, const int[::1] kept, int forget=0):
         cdef int k
         self.matrix, self.uv, self.kept, self.inner = matrix, uv, kept, matrix.size - kept.shape[0]
-        self.rank = np.zeros(matrix.size, np.int32)
+        self.rank, self.scratch = np.zeros(matrix.size, np.int32), np.empty(1)
         self.order, self.where = np.empty((2, self.inner + 1), np.int32)
         with nogil:
             for k in range(kept.shape[0]):
@@ -79,33 +83,29 @@ cdef class Dissection:
     def __dealloc__(self):
         free(self.fronts)
         free(self.borders)
-        free(self.factor)
-        free(self.updates[0])
-        free(self.updates[1])
 
     def apply(self, const double[:, ::1] values):
         """The Schur complement times `values`, of shape (kept, k)."""
         result = np.zeros((values.shape[0], values.shape[1]))
         cdef double[:, ::1] product = result
         cdef int width = values.shape[1], n, k, axis, rank
-        cdef double* inside = <double*>checked(malloc(sizeof(double) * width * (self.inner + 1)))
+        if self.scratch.shape[0] < <Py_ssize_t>width * (self.inner + 1):
+            self.scratch = np.empty(<Py_ssize_t>width * (self.inner + 1))
+        cdef double* inside = &self.scratch[0]
         cdef const double* other
         cdef Row row
-        try:
-            with nogil:
-                self.solve(values, inside, False)
-                for n in range(values.shape[0]):
-                    row = self.matrix.rows[self.kept[n]]
-                    for k in range(row.start, row.start + row.count):
-                        rank = self.rank[self.matrix.columns[k]]
-                        if rank >= 0:
-                            other = inside + <size_t>rank * width
-                        else:
-                            other = &values[-1 - rank, 0]
-                        for axis in range(width):
-                            product[n, axis] += self.matrix.values[k] * (other[axis] - values[n, axis])
-        finally:
-            free(inside)
+        with nogil:
+            self.solve(values, inside, False)
+            for n in range(values.shape[0]):
+                row = self.matrix.rows[self.kept[n]]
+                for k in range(row.start, row.start + row.count):
+                    rank = self.rank[self.matrix.columns[k]]
+                    if rank >= 0:
+                        other = inside + <size_t>rank * width
+                    else:
+                        other = &values[-1 - rank, 0]
+                    for axis in range(width):
+                        product[n, axis] += self.matrix.values[k] * (other[axis] - values[n, axis])
         return result
 
     def extend(self, const double[:, ::1] values):
@@ -235,7 +235,7 @@ cdef class Dissection:
                     front.loaded |= rank < 0
                     self.list_rank(f, rank, last)
             used += front.border
-            self.widest = max(self.widest, front.border)
+            self.widest = max(self.widest, front.pivots + front.border)
             self.spend(front.border * front.border // 8)
         return 0
 
@@ -279,9 +279,10 @@ cdef class Dissection:
             for k in range(1, -1, -1):
                 if front.children[k] >= 0:
                     top[1 - side] = self.fronts[front.children[k]].update
-        self.factor = <double*>checked(malloc((stored + 1) * sizeof(double)))
-        for side in range(2):
-            self.updates[side] = <double*>checked(malloc((peak[side] + 1) * sizeof(double)))
+        with gil:
+            self.pool = np.empty(stored + peak[0] + peak[1] + 1)
+        self.factor = &self.pool[0]
+        self.updates[0], self.updates[1] = self.factor + stored, self.factor + stored + peak[0]
         return 0
 
     cdef int eliminate(self, Front* front) except -1 nogil:
@@ -297,7 +298,8 @@ cdef class Dissection:
         cdef Front* child
         cdef Row row
         memset(panel, 0, panel_size(front) * sizeof(double))
-        memset(update, 0, <size_t>b * b * sizeof(double))
+        for j in range(b):
+            memset(update + <size_t>j * b + j, 0, (b - j) * sizeof(double))
         for i in range(p):
             where[front.first + i] = i
         for i in range(b):
@@ -333,7 +335,7 @@ cdef class Dissection:
     cdef int solve(self, const double[:, ::1] values, double* inside, bint everywhere) except -1 nogil:
         """Harmonic values by rank, in the loaded fronts. `everywhere` needs `inside` to be zero."""
         cdef int width = values.shape[1], f, n, k, axis, rank, ready = self.count
-        cdef double* edge = <double*>checked(malloc(sizeof(double) * width * (self.widest + 1)))
+        cdef double* work = <double*>checked(malloc(sizeof(double) * width * (self.widest + 1)))
         cdef Front* front
         cdef Row row
         for f in range(self.count):
@@ -350,7 +352,7 @@ cdef class Dissection:
         try:
             for f in range(self.count):
                 if self.fronts[f].loaded:
-                    self.forward(self.fronts + f, inside, edge, width)
+                    self.substitute(self.fronts + f, inside, work, width, True)
             for f in range(self.count - 1, -1, -1):
                 front = self.fronts + f
                 if everywhere and front.forgotten and f < ready:
@@ -358,34 +360,60 @@ cdef class Dissection:
                     for k in range(ready, f + 1):
                         self.eliminate(self.fronts + k)
                 if everywhere or front.loaded:
-                    self.backward(front, inside, edge, width)
+                    self.substitute(front, inside, work, width, False)
         finally:
-            free(edge)
+            free(work)
         return 0
 
-    cdef void forward(self, Front* front, double* inside, double* edge, int width) noexcept nogil:
-        cdef int p = front.pivots, b = front.border, n = p + b, i, axis
-        cdef double* panel = self.factor + front.panel
-        cdef double* own = inside + <size_t>front.first * width
-        cdef double one = 1, zero = 0
-        if p:
-            dtrsm(b"R", b"L", b"T", b"N", &width, &p, &one, panel, &n, own, &width)
-            dgemm(b"N", b"T", &width, &b, &p, &one, own, &width, panel + p, &n, &zero, edge, &width)
-            for i in range(b):
-                for axis in range(width):
-                    inside[<size_t>self.borders[front.listed + i] * width + axis] -= edge[i * width + axis]
+    cdef void substitute(
+        self, Front* front, double* inside, double* work, int width, bint forward
+    ) noexcept nogil:
+        """One front's share of a triangular solve, on a copy of its rows that is laid out by columns."""
+        cdef int p = front.pivots, n = p + front.border, i, axis
+        cdef const int* border = self.borders + front.listed - p
+        cdef double* row
+        for i in range(n):
+            row = inside + <size_t>width * (front.first + i if i < p else border[i])
+            for axis in range(width):
+                work[axis * n + i] = row[axis]
+        if p and width <= NARROW:
+            substitute_by_vectors(self.factor + front.panel, n, p, work, width, forward)
+        elif p:
+            substitute_by_blocks(self.factor + front.panel, n, p, work, width, forward)
+        for i in range(n if forward else p):
+            row = inside + <size_t>width * (front.first + i if i < p else border[i])
+            for axis in range(width):
+                row[axis] = work[axis * n + i]
 
-    cdef void backward(self, Front* front, double* inside, double* edge, int width) noexcept nogil:
-        cdef int p = front.pivots, b = front.border, n = p + b, i, axis
-        cdef double* panel = self.factor + front.panel
-        cdef double* own = inside + <size_t>front.first * width
-        cdef double one = 1, minus = -1
-        if p:
-            for i in range(b):
-                for axis in range(width):
-                    edge[i * width + axis] = inside[<size_t>self.borders[front.listed + i] * width + axis]
-            dgemm(b"N", b"N", &width, &p, &b, &minus, edge, &width, panel + p, &n, &one, own, &width)
-            dtrsm(b"R", b"L", b"N", b"N", &width, &p, &one, panel, &n, own, &width)
+
+cdef void substitute_by_blocks(double* panel, int n, int p, double* x, int width, bint forward) noexcept nogil:
+    cdef int b = n - p
+    cdef double one = 1, minus = -1
+    if forward:
+        dtrsm(b"L", b"L", b"N", b"N", &p, &width, &one, panel, &n, x, &n)
+        dgemm(b"N", b"N", &b, &width, &p, &minus, panel + p, &n, x, &n, &one, x + p, &n)
+    else:
+        dgemm(b"T", b"N", &p, &width, &b, &minus, panel + p, &n, x + p, &n, &one, x, &n)
+        dtrsm(b"L", b"L", b"T", b"N", &p, &width, &one, panel, &n, x, &n)
+
+
+cdef void substitute_by_vectors(double* panel, int n, int p, double* x, int width, bint forward) noexcept nogil:
+    cdef int strips = (p + STRIP - 1) // STRIP, unit = 1, k, first, count, below, axis
+    cdef double one = 1, minus = -1
+    cdef double* strip
+    cdef double* own
+    for k in range(strips):
+        first = STRIP * (k if forward else strips - 1 - k)
+        count = min(<int>STRIP, p - first)
+        strip, below = panel + <size_t>first * n + first, n - first - count
+        for axis in range(width):
+            own = x + axis * n + first
+            if forward:
+                dtrsv(b"L", b"N", b"N", &count, strip, &n, own, &unit)
+                dgemv(b"N", &below, &count, &minus, strip + count, &n, own, &unit, &one, own + count, &unit)
+            else:
+                dgemv(b"T", &below, &count, &minus, strip + count, &n, own + count, &unit, &one, own, &unit)
+                dtrsv(b"L", b"T", b"N", &count, strip, &n, own, &unit)
 
 
 cdef inline size_t panel_size(Front* front) noexcept nogil:

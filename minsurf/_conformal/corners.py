@@ -16,16 +16,17 @@ from .problem import Options
 
 ON_CORNER = 1e-10
 STEPS, AT_REST = 10, 1e-3  # Newton steps to judge one seating, and the share of the spacing that ends them
+PARTING = 0.3  # of an even spacing between their neighbours
 MOST_CORNERS, MOST_NODES = 40, 12  # to try in one call, and at one corner
 
 
 def seat_corners(mapping: DiskMap, options: Options, faulty: Flags) -> bool:
     """Hold the best node on the corner nearest to each of these triangles. Returns whether any is new."""
+    track, disk, places, before = mapping.track, mapping.disk, mapping.places, mapping.fixed
+    if not (len(track.sharp_corners) and faulty.any()):
+        return False
     from scipy.spatial import KDTree
 
-    track, disk, places, before = mapping.track, mapping.disk, mapping.places, mapping.fixed
-    if not len(track.sharp_corners):
-        return False
     corners = places[0] + (track.sharp_corners - places[0]) % track.length
     z = (disk.uv[disk.boundary[0]] @ np.array([1, 1j])) * np.exp(1j * Guess.of(mapping).angles_at(corners))
     middles = disk.uv[disk.mesh.elements[faulty]].mean(axis=1)
@@ -34,6 +35,25 @@ def seat_corners(mapping: DiskMap, options: Options, faulty: Flags) -> bool:
     for corner in corners[nearest[:MOST_CORNERS]]:
         _seat_best(newton, corner)
     return not np.array_equal(mapping.fixed, before)
+
+
+def part_tied_nodes(mapping: DiskMap) -> bool:
+    """Hold apart the nodes that are pressed onto one point, where their triangles have no area."""
+    places = np.append(mapping.places, mapping.places[0] + mapping.track.length)
+    old, held = places.copy(), np.append(mapping.fixed, True)
+    tied = np.concatenate([[False], mapping.gaps() < ON_CORNER, [False]])
+    for first, last in np.flatnonzero(np.diff(tied)).reshape(-1, 2):
+        nodes = np.arange(first, last + 1)
+        if held[nodes].sum() < 2:
+            pivot = nodes[held[nodes]].mean() if held[nodes].any() else nodes.mean()
+            beside = old.take([first - 1, first, last + 1], mode="clip")
+            places[nodes] += PARTING * (np.interp(nodes, [first - 1, pivot, last + 1], beside) - old[nodes])
+            held[nodes] = True
+    if np.array_equal(places, old):
+        return False
+    mapping.fixed = held[:-1]
+    mapping.move(places[:-1], mapping.contact)
+    return True
 
 
 def _seat_best(newton: Newton, corner: float) -> None:

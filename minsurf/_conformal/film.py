@@ -25,7 +25,7 @@ HISTORY = np.dtype([("iteration", int), ("energy", float), ("step", float), ("no
 class ConformalFilm(Film):
     """A film with its map from the unit disk. Call it with disk points to get their images.
 
-    `area` is that of the flat triangles, and `forces` and `gradient` are derivatives of `energy`.
+    `area` is that of the flat triangles.
 
     Attributes:
         uv: (n, 2), the disk point of each vertex. Nodes that refinement added come last.

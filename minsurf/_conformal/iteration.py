@@ -13,8 +13,11 @@ from .newton import Newton
 from .problem import Options
 from .quality import Quality, is_too_thin
 from .relaxation import Relaxation
+from .track import norms
 
 SOLVERS = {"newton": Newton, "relaxation": Relaxation}
+GAIN = 0.8  # a round of multipliers that leaves more than this of the miss is the last
+CENTRED = 0.01  # of the spacing: the miss that may then be left
 
 
 @dataclass
@@ -27,6 +30,24 @@ class Log:
 
 def iterate(mapping: DiskMap, options: Options, log: Log, most: int = MOST_BOUNDARY_NODES) -> str:
     """Bring the map to rest with no defective edge, on at most `most` boundary nodes. Returns the status."""
+    status = _to_rest(mapping, options, log, most)
+    if mapping.centre is None:
+        return status
+    # One held node pulls a spike out of the map. It is held off its goal, until the rest of the map
+    # would put it there by itself: the method of multipliers.
+    goal, last = mapping.centre[1], np.inf
+    while status == "converged":
+        miss = goal - mapping.centre[1] + mapping.spike() @ mapping.held()
+        if not options.step_tol < norms(miss) < GAIN * last:
+            status = "off_center" if norms(miss) > CENTRED * mapping.spacing else status
+            break
+        mapping.hold_centre(mapping.centre[1] + miss)
+        status, last = _to_rest(mapping, options, log, most), norms(miss)
+    mapping.hold_centre(goal)
+    return status
+
+
+def _to_rest(mapping: DiskMap, options: Options, log: Log, most: int) -> str:
     solver, move = None, np.inf
     while True:
         if solver is None or solver.wants_check(move):

@@ -74,6 +74,15 @@ class DiskMap:
         """The images of the nodes that `factor` keeps."""
         return self.rim if self.centre is None else np.vstack([self.rim, self.centre[1]])
 
+    def hold_centre(self, image: Floats) -> None:
+        assert self.centre is not None
+        self.centre, self._points = (self.centre[0], image), None
+
+    def spike(self) -> Floats:
+        """The weights on `held` that give how far the centre is from where it would go if let go."""
+        row = self.factor.apply(np.eye(len(self.rim) + 1, 1, -len(self.rim)))[:, 0]
+        return row / row[-1]
+
     def gaps(self) -> Floats:
         """The length of wire that each of its edges skips."""
         if self.track.closed:

@@ -29,14 +29,15 @@ def ring_mesh(rings: int) -> StartingMesh:
     elements = np.empty((6 * rings**2, 3), np.int32)
     for k in range(1, rings + 1):
         first, inner_count = 1 + 3 * k * (k - 1), max(6 * (k - 1), 1)
-        j = np.arange(6 * k)
+        j = np.arange(6 * k, dtype=np.int32)
         angles = j * (np.pi / (3 * k))
         uv[first : first + 6 * k] = k / rings * np.column_stack([np.cos(angles), np.sin(angles)])
-        ahead = first + (j + 1) % (6 * k)
-        inner = first - inner_count + (j - j // k) % inner_count
-        outward = np.column_stack([first + j, ahead, inner])
-        inward = np.column_stack([inner, ahead, np.roll(inner, -1)])[j % k < k - 1]
-        elements[6 * (k - 1) ** 2 : 6 * k**2] = np.vstack([outward, inward])
+        outer, inner = first + j.reshape(6, k), first - inner_count + (j - j // k).reshape(6, k)
+        ahead = outer + 1
+        ahead[-1, -1], inner[-1, -1] = first, first - inner_count
+        sectors = elements[6 * (k - 1) ** 2 : 6 * k**2].reshape(6, 2 * k - 1, 3)
+        sectors[:, ::2] = np.stack([outer, ahead, inner], axis=2)
+        sectors[:, 1::2] = np.stack([inner[:, :-1], ahead[:, :-1], inner[:, 1:]], axis=2)
     return StartingMesh(uv, elements, len(uv) - 6 * rings, rings)
 
 

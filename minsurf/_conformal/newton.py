@@ -17,6 +17,7 @@ CHECK_EVERY = 8  # steps, if they stay longer than that
 BOLD_SHARES = (1.0, 0.5, 0.25)  # of a step that may cross corners
 SHARES = tuple(0.5**k for k in range(12))  # of one that may not
 DAMPINGS = (0.0, 1.0, 100.0)  # the last makes a short step down the gradient
+MOST_MULTIPLE = 1024
 ROUNDING = 1e-14  # of the energy
 
 
@@ -46,6 +47,8 @@ class Newton:
             step = model.minimise(limits, damping)
             move = float(np.abs(step).max()) * (1 + damping)
             taken = self._descend(model, step, room, BOLD_SHARES if bold else SHARES)
+            if taken == 1 and not model.convex:
+                self._press_on(model, step, room, limits.longest_multiple(step))
             if -(model.gradient @ step) < ROUNDING * self.energy() and model.gradient @ step <= 0:
                 move = min(move, self.options.step_tol)  # as near as rounding lets it come
             if move <= self.options.step_tol:
@@ -115,15 +118,15 @@ class Newton:
         used = np.isfinite(rooms) & weights.any(axis=1)
         return Limits(unknowns[used], weights[used], np.maximum(rooms[used], 0))
 
-    def _descend(self, model: Quadratic, step: Floats, room: Floats, shares: Iterable[float]) -> bool:
-        """Take the first share of the step that lowers the energy. Returns whether there was one."""
+    def _descend(self, model: Quadratic, step: Floats, room: Floats, shares: Iterable[float]) -> float:
+        """Take the first share of the step that lowers the energy, and return it; 0 if there is none."""
         mapping, count = self.mapping, len(self.mapping.places)
         places, contact, before, energy = mapping.places, mapping.contact, mapping.held(), self.energy()
         slides = np.clip(step[:count], -room[0], room[1])
         shifts = model.displacements(step)[count : len(mapping.rim)]
         promised = model.gradient @ step
         if promised > ROUNDING * energy:
-            return False
+            return 0.0
         for share in shares:
             moved = _in_order(places + share * slides, ~room.any(axis=0), mapping.track.length)
             mapping.move(moved, contact + share * shifts)
@@ -131,9 +134,15 @@ class Newton:
             change = np.vdot(mapping.held() - before, slopes + self.slopes) / 2  # exact for a quadratic
             if change <= 0.01 * share * promised + ROUNDING * energy:
                 self.slopes, self.reach = slopes, np.maximum(np.abs(moved - places), 1e-9)
-                return True
+                return share
         mapping.move(places, contact)
-        return False
+        return 0.0
+
+    def _press_on(self, model: Quadratic, step: Floats, room: Floats, most: float) -> None:
+        """Without all of its negative curvature, a step falls short. Double it while the energy falls."""
+        made = 1.0
+        while 2 * made <= min(most, MOST_MULTIPLE) and self._descend(model, step, room, [made]):
+            made *= 2
 
     def _leave_saddle(self) -> float:
         """A symmetric start can lead to a saddle. Step off it, and return the length of that step."""

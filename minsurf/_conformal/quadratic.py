@@ -14,6 +14,7 @@ from .mapping import DiskMap
 DENSE = 800  # up to this many boundary nodes, a dense factor is quicker than conjugate gradients
 COLUMNS = 64  # of the Schur complement at a time, to keep the work array in cache
 STIFF = 1e8  # an active inequality is a spring this much stiffer than the film
+CENTRING = 30.0  # a spring on a held centre, which by itself is too weak to stop the map sliding away
 RELEASES, ROUNDS = 12, 40  # rounds in which inequalities may also be let go, and rounds in all
 TRUSTS = (1.0, 0.97, 0.9, 0.7, 0.4, 0.0)  # shares of the negative curvature to try; with none it is convex
 RESIDUAL, CG_STEPS = 1e-3, 300  # each Newton step then gains three digits or more
@@ -24,14 +25,17 @@ class Schur:
 
     def __init__(self, mapping: DiskMap) -> None:
         self.factor, self.size = mapping.factor, len(mapping.held())
+        self.spike = np.zeros(self.size) if mapping.centre is None else mapping.spike()
         self.dense: Floats | None = None
         if self.size <= DENSE:
             starts = range(0, self.size, COLUMNS)
             blocks = [np.eye(self.size, min(COLUMNS, self.size - k), -k) for k in starts]
-            self.dense = np.hstack([self.factor.apply(block) for block in blocks])
+            self.dense = np.hstack([self.times(block) for block in blocks])
 
     def times(self, values: Floats) -> Floats:
-        return self.factor.apply(values) if self.dense is None else self.dense @ values
+        if self.dense is not None:
+            return self.dense @ values
+        return self.factor.apply(values) + CENTRING * np.outer(self.spike, self.spike @ values)
 
 
 class Limits(NamedTuple):
@@ -43,6 +47,11 @@ class Limits(NamedTuple):
 
     def excess(self, step: Floats) -> Floats:
         return np.einsum("ij,ij->i", self.weights, step[self.unknowns]) - self.room
+
+    def longest_multiple(self, step: Floats) -> float:
+        """How many times the step can be taken."""
+        rates = self.excess(step) + self.room
+        return float(np.min(self.room[rates > 1e-13] / rates[rates > 1e-13], initial=np.inf))
 
     def springs(self, active: Flags, size: int) -> tuple[Floats, tuple[np.ndarray, np.ndarray], Floats]:
         """The entries, their positions and the load of springs that hold the active rows."""

@@ -78,6 +78,10 @@ class Quality:
             )
         return self._pierced()
 
+    def faulty(self) -> Flags:
+        """The triangles that are folded or have no area."""
+        return (self.folds & self.folded) | (self.areas < ROUNDING * self.area / len(self.areas))
+
     def poorest(self, share: float, with_distortion: bool = True) -> tuple[Flags, Flags]:
         """The fewest boundary edges and triangles that hold this share of the slivers and the distortion."""
         errors = np.append(self.slivers, self.excess * with_distortion)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from .._arrays import Flags
-from .corners import seat_corners
+from .corners import part_tied_nodes, seat_corners
 from .defects import SHORTEST_ARC
 from .iteration import Log, iterate
 from .mapping import DiskMap
@@ -13,35 +13,41 @@ from .problem import Options
 from .quality import Quality
 from .track import norms
 
-# When the library picks the start, it refines until these shares of the area are met.
-MISSED, DISTORTION = 0.01, 0.04
+# When the library picks the start, it refines until these shares of the area are met. They are for the
+# paper's 48 boundary nodes, and fall in proportion up to 400, past which each round costs seconds.
+MISSED, DISTORTION, FEWEST, MOST = 0.01, 0.04, 48, 400
 SHARE = 0.5  # of the error, refined in one round
 ROUNDS = 40
-MENDS, SEATINGS = 2, 4  # rounds of each cure for folds; more never helped
+MENDS = 4  # rounds of each cure for folds; more hardly ever helps
 MENDABLE = 0.02  # a larger overlap is a wrong map, not a coarse one
 
 
 def polish(mapping: DiskMap, options: Options, log: Log, for_accuracy: bool) -> str:
     """Iterate, and refine away folds and, if asked, the grossest errors. Returns the status."""
+    starting_nodes = np.count_nonzero(mapping.disk.boundary < mapping.disk.first_inserted)
+    slack = FEWEST / np.clip(starting_nodes, FEWEST, MOST) if for_accuracy else np.inf
     mends = seatings = 0
     for _ in range(ROUNDS):
         status = iterate(mapping, options, log)
         if status != "converged" or options.refinement is None:
             return status
         quality = Quality(mapping)
-        edges, triangles = np.zeros(len(mapping.rim), bool), np.zeros(len(quality.areas), bool)
-        faulty = (quality.folds & quality.folded) | (quality.areas < 1e-14 * quality.area / len(triangles))
-        if faulty.any() and quality.overlap < MENDABLE and seatings < SEATINGS:
+        mendable = quality.overlap < MENDABLE
+        if quality.distortion > slack * DISTORTION:
+            marked = quality.poorest(SHARE)
+        elif quality.missed > slack * MISSED:
+            marked = quality.poorest(SHARE, with_distortion=False)
+        elif mendable and seatings < MENDS and seat_corners(mapping, options, quality.faulty()):
             seatings += 1
-            if seat_corners(mapping, options, faulty):
-                continue
-        if for_accuracy and quality.distortion > DISTORTION:
-            edges, triangles = quality.poorest(SHARE)
-        elif for_accuracy and quality.missed > MISSED:
-            edges, triangles = quality.poorest(SHARE, with_distortion=False)
-        elif quality.folded and quality.overlap < MENDABLE and mends < MENDS:
-            triangles, mends = quality.folds, mends + 1
-        if not refine_marked(mapping, edges, triangles, True):
+            continue
+        elif mendable and mends < MENDS and quality.folded:
+            # The map is slow at an inward corner, so that errors from far away fold it there.
+            marked, mends = quality.poorest(SHARE), mends + 1
+        elif for_accuracy and not quality.folded and part_tied_nodes(mapping):
+            continue
+        else:
+            return status
+        if not refine_marked(mapping, *marked, regular=True):
             return status
     return iterate(mapping, options, log)
 

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from .._arrays import Floats
 from .._forces import balanced
+from .._kernels.matrix import ListMatrix
 from .defects import MOST_BOUNDARY_NODES, SHORTEST_ARC
 from .film import HISTORY, ConformalFilm
 from .iteration import Log
@@ -18,6 +20,7 @@ MESSAGES = {
     "stopped": "the callback stopped the run after {iterations:,} iterations",
     "max_iterations": "the map was still moving after {iterations:,} iterations",
     "stalled": "no step lowered the energy after {iterations:,} iterations, though the map is not at rest",
+    "off_center": "the map slid away from `center`; use more rings, and Newton's method",
     "max_nodes": f"refinement would pass {MOST_BOUNDARY_NODES:,} boundary nodes",
     "too_thin": "the wire is too long and thin for the disk: a stretch of it would have to come from an arc"
     f" shorter than {SHORTEST_ARC:g}; {OTHER_SOLVER}",
@@ -37,7 +40,7 @@ def film_of(
     on_wire, shift = len(mapping.places), int((disk.boundary == disk.first).argmax())
     t = track.parameters(mapping.places)
     forces = np.zeros(points.shape)
-    pulls = balanced(mapping.rim, -disk.matrix.multiply(points, disk.boundary)) * track.scale
+    pulls = _pulls(mapping) * track.scale
     forces[disk.boundary] = pulls
     parameters = np.roll(np.append(t, np.full(len(mapping.contact), np.nan)), -shift)
     if track.closed:
@@ -69,3 +72,10 @@ def film_of(
         _support=problem.support,
         _state=state_of(mapping, wanted, fresh),
     )
+
+
+def _pulls(mapping: DiskMap) -> Floats:
+    """Minus the area's gradient at the boundary: the stiffness in the film's own lengths, times the film."""
+    boundary, stiffness = mapping.disk.boundary, ListMatrix()
+    stiffness.assemble(mapping.disk.mesh, mapping.points, boundary)
+    return balanced(mapping.rim, -stiffness.multiply(mapping.points, boundary))

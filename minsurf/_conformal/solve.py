@@ -114,9 +114,7 @@ def refine_film(
         raise InputError("this film was stored without its support: pass it as support=")
     mapping, wanted = resumed(Problem(film._wires[0], support or film._support), film)
     if where is None:
-        quality = Quality(mapping)
-        edges, triangles = quality.poorest(SHARE)
-        triangles |= quality.folds & quality.folded
+        edges, triangles = Quality(mapping).poorest(SHARE)
     else:
         edges, triangles = np.zeros(len(mapping.rim), bool), _face_flags(where, len(film.faces))
     if len(film.uv) + 2 * triangles.sum() > MAX_NODES:

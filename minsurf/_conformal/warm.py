@@ -65,7 +65,9 @@ def resumed(problem: Problem, film: ConformalFilm) -> tuple[DiskMap, Normalisati
         nodes = state["nodes"]
         a, b = nodes[state["fixed"][[0, -1]]] @ np.array([1, 1j])
         lens = Lens(a, b, float(state["lens"]))
-    disk = Disk(nodes, film.faces, int(loop[0]), int(state["rings"]), state["parents"], state["closures"], lens)
+    disk = Disk(
+        nodes, film.faces, int(loop[0]), int(state["rings"]), state["parents"], state["closures"], lens
+    )
     disk.base = state.get("base", film.faces)
     shift = int((loop == state["fixed"][0]).argmax())
     disk.boundary, t = np.roll(disk.boundary, -shift), np.roll(film.parameters, -shift)
