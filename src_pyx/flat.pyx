@@ -1,8 +1,8 @@
 """Measurements of a mesh of flat triangles in any dimension."""
 
-from libc.math cimport atan2
+from libc.math cimport atan2, pi, sin
 
-from minsurf._kernels.dense cimport corner_dot, distance, double_area, hinge_cosine
+from minsurf._kernels.dense cimport corner_dot, distance, double_area, hinge_cosine, shape
 from minsurf._kernels.triangulation cimport after, before, other_slot
 
 import numpy as np
@@ -82,6 +82,16 @@ def corner_angles(const double[:, ::1] x, const int[:, ::1] elements):
                     &x[elements[t, i], 0], &x[elements[t, after(i)], 0], &x[elements[t, before(i)], 0], d
                 ))
     return result
+
+
+def thin_share(const double[:, ::1] x, const int[:, ::1] elements):
+    """The share of the triangles that have an angle below 21 degrees."""
+    cdef int t, count = 0
+    cdef double least = sin(21 * pi / 180) ** 2
+    with nogil:
+        for t in range(elements.shape[0]):
+            count += shape(&x[elements[t, 0], 0], &x[elements[t, 1], 0], &x[elements[t, 2], 0], x.shape[1]) < least
+    return count / <double>elements.shape[0]
 
 
 def trace_boundary(

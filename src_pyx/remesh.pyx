@@ -1,17 +1,19 @@
 """Makes a film's triangles well shaped and of the size asked for, by splits, collapses, flips and smoothing."""
 
 from cpython.exc cimport PyErr_CheckSignals
-from libc.math cimport acos, pi, sqrt
+from libc.math cimport INFINITY, acos, pi, sqrt
 from libc.string cimport memcpy, memset
 
 from minsurf._kernels.dense cimport (
-    MAX_DIM, add_plane, corner_dot, distance, dot, hinge_cosine, normalise, orthonormalise
+    MAX_DIM, add_plane, corner_dot, distance, dot, double_area, hinge_cosine, normalise, orthonormalise, shape
 )
 from minsurf._kernels.sheet cimport INNER, RING, SLIDING, Sheet, Vertex
 from minsurf._kernels.triangulation cimport after, before, other_slot
 
-cdef double GRADATION = 0.55  # growth of the size with distance; more gives fewer and worse triangles
-cdef double STOP_SIZE = 1.2  # size at a stop over the distance to the next; less makes splits run along the wire
+cdef double GRADATION = 0.7  # growth of the size with distance; more gives fewer and worse triangles
+# The size at a stop is at most these multiples of the distances to the nearer and the farther of the next
+# two. The first keeps angles above 20 degrees; less of the second makes splits run along the wire.
+cdef double NEAR_STOP = 2.0, FAR_STOP = 1.35
 cdef double LONG = 1.45  # edges are kept between these multiples of the size, more than a factor 2 apart
 cdef double SHORT = 0.55
 cdef double TINY = 0.2  # an edge this short is collapsed whatever that does to its neighbours' shape
@@ -26,13 +28,6 @@ cdef inline double stretch(Sheet s, int a, int b) noexcept nogil:
     """The length of ab in units of the size, which is averaged logarithmically."""
     cdef double p = s.vertex[a].size, q = s.vertex[b].size
     return 6 * distance(s.x + a * s.d, s.x + b * s.d, s.d) / (4 * sqrt(p * q) + p + q)
-
-
-cdef inline double shape(const double* a, const double* b, const double* c, int d) noexcept nogil:
-    """The squared sine of a triangle's least angle."""
-    cdef double p = corner_dot(a, b, b, d), q = corner_dot(a, c, c, d), r = corner_dot(a, b, c, d)
-    cdef double third = p + q - 2 * r
-    return (p * q - r * r) / (max(p * q, p * third, q * third) + 1e-300)
 
 
 cdef inline double angle_at(const double* o, const double* a, const double* b, int d) noexcept nogil:
@@ -90,22 +85,30 @@ cdef void follow_corners(Sheet s, double reach) noexcept nogil:
             s.vertex[v].bend = min(s.vertex[v].bend, reach / sqrt(2 - 2 * least))
 
 
+cdef double stop_distance(Sheet s, int v, bint ahead) noexcept nogil:
+    """From a stop to the next one that is a vertex, or to the one before; infinite if there is none."""
+    cdef int w = v
+    while w == v or not (s.vertex[w].stop or s.vertex[w].wire < 0):
+        w = s.vertex[w].following if ahead else s.vertex[w].preceding
+        if w == v:
+            return INFINITY
+    cdef double length = distance(s.x + v * s.d, s.x + w * s.d, s.d)
+    return length if s.vertex[w].stop and length > 0 else INFINITY
+
+
 cdef int grade(Sheet s, double largest) except -1 nogil:
     """Set each size to the least of the cap, the stops' spacing and what the neighbours allow."""
     cdef Vertex* vertex = s.vertex
-    cdef int v, w, t, i, a, b, first, step, sweep
-    cdef double length
+    cdef int v, t, i, a, b, first, step, sweep
+    cdef double length, ahead, behind
     cdef bint lowered = True
     for v in range(s.vertex_count):
         vertex[v].size = min(vertex[v].cap, vertex[v].bend, largest)
     for v in range(s.vertex_count):
-        if vertex[v].stop and vertex[vertex[v].following].wire >= 0:
-            w = vertex[v].following
-            while not vertex[w].stop:
-                w = vertex[w].following
-            length = STOP_SIZE * distance(s.x + v * s.d, s.x + w * s.d, s.d)
-            if length > 0:
-                vertex[v].size, vertex[w].size = min(vertex[v].size, length), min(vertex[w].size, length)
+        if vertex[v].stop:
+            ahead, behind = stop_distance(s, v, True), stop_distance(s, v, False)
+            length = min(NEAR_STOP * min(ahead, behind), FAR_STOP * max(ahead, behind))
+            vertex[v].size = min(vertex[v].size, length)
     for sweep in range(100):
         if not lowered:
             break
@@ -198,9 +201,10 @@ cdef int mend_boundary(Sheet s, int t, double largest, double smallest) except -
         return 1
     if shape(s.x + c[0] * s.d, s.x + c[1] * s.d, s.x + c[2] * s.d, s.d) > THIN * THIN:
         return 0
+    cdef double twice = double_area(s.x + c[0] * s.d, s.x + c[1] * s.d, s.x + c[2] * s.d, s.d)
     for i in range(3):
         length, other = s.length(t, i), min(s.length(t, after(i)), s.length(t, before(i)))
-        if s.across[3 * t + i] >= 0 or length < smallest:
+        if s.across[3 * t + i] >= 0 or length < smallest or twice < 0.3 * smallest * length:
             continue
         a = s.tail(t, i)
         b = s.vertex[a].following
@@ -218,15 +222,18 @@ cdef int mend_boundary(Sheet s, int t, double largest, double smallest) except -
     return 0
 
 
-cdef int split_long(Sheet s, double largest, double smallest, int most) except -1 nogil:
-    """Split until no edge is long, or there are `most` vertices. `smallest` of 0 leaves thin gaps alone."""
+cdef int split_long(Sheet s, double largest, double smallest, double least, int most) except -1 nogil:
+    """Split until no edge over `least` is long, or there are `most` vertices.
+
+    A `smallest` of 0 leaves thin gaps alone.
+    """
     cdef int t = 0, i, worst, before_count = s.vertex_count
     cdef double ratio, worst_ratio
     while t < s.triangle_count and s.vertex_count < most:
         worst, worst_ratio = -1, LONG
         for i in range(3 if s.corner[3 * t] >= 0 else 0):
             ratio = stretch(s, s.corner[3 * t + after(i)], s.corner[3 * t + before(i)])
-            if ratio > worst_ratio and not sheltered(s, t, i):
+            if ratio > worst_ratio and s.length(t, i) > least and not sheltered(s, t, i):
                 worst, worst_ratio = i, ratio
         if worst >= 0:
             split_towards_longest(s, t, worst, largest)
@@ -404,11 +411,12 @@ def remesh(
     """Improve `sheet` in place, with sizes up to `largest` and at most about `most` vertices.
 
     Thin gaps in the outline are resolved down to edges of length `smallest`, and bends down to
-    `finest` times the size there would otherwise be. Returns the number of
-    splits and collapses, the number of stops still skipped, and a pinched neck's three points or None.
+    `finest` times the size there would otherwise be. Returns the number of stops still skipped, and a
+    pinched neck's three points or None.
     """
     cdef int[3] neck
-    cdef int edits = 0, changes, skipped, sweep, k
+    cdef int changes, skipped, sweep, k
+    cdef double least
     neck[0] = -1
     with nogil:
         sheet.flip_all()
@@ -420,15 +428,21 @@ def remesh(
         sheet.legalise()
         for sweep in range(sweeps):
             grade(sheet, largest)
-            changes = split_long(sheet, largest, smallest if skipped == 0 else 0, most)
+            changes, least = 0, largest
+            # A long outline with nothing inside is filled from coarse to fine. In any other order, each
+            # new vertex takes over a fan of a good share of all the triangles.
+            if 1000 < sheet.triangle_count < 1.1 * sheet.vertex_count:
+                while least > 10 * smallest:
+                    changes += split_long(sheet, largest, 0, least, most)
+                    least *= 0.4
+            changes += split_long(sheet, largest, smallest if skipped == 0 else 0, 0, most)
             changes += collapse_short(sheet, neck)
             smooth(sheet)
             sheet.flip_all()
-            edits += changes
             with gil:
                 PyErr_CheckSignals()
-            if 50 * changes <= sheet.vertex_count and sweep > 0:
+            if 50 * changes <= sheet.vertex_count:
                 break
     if neck[0] < 0:
-        return edits, skipped, None
-    return edits, skipped, [[sheet.x[v * sheet.d + k] for k in range(sheet.d)] for v in neck]
+        return skipped, None
+    return skipped, [[sheet.x[v * sheet.d + k] for k in range(sheet.d)] for v in neck]

@@ -42,6 +42,12 @@ cdef class Sheet(Triangulation):
         free(self.vertex)
         free(self.stack)
 
+    def delaunay(self):
+        """The triangles after Delaunay flips, on the vertices as they were numbered."""
+        with nogil:
+            self.flip_all()
+        return self.elements
+
     def arrays(self):
         """The constructor's arrays for the mesh as it is now, with neighbouring triangles numbered closely."""
         cdef int n = 0, m = 0, v, t, i, j, u, done = 0

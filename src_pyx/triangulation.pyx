@@ -54,6 +54,22 @@ cdef object table(const int* data, int rows):
     return result
 
 
+cdef int search(Triangulation mesh, int a, int b, int steps) noexcept nogil:
+    """Look for b round a: 1 if it is there, 0 if not, and -1 if `steps` triangles do not tell."""
+    cdef int first = mesh.home[a], side, t, u, near, i = slot(mesh.corner + 3 * first, a)
+    for side in range(2):
+        t, near = first, mesh.corner[3 * first + (before(i) if side else after(i))]
+        while t >= 0:
+            u = mesh.across[3 * t + slot(mesh.corner + 3 * t, near)]
+            near = mesh.corner[3 * t + other_slot(mesh.corner + 3 * t, a, near)]
+            if near == b or u == first:
+                return near == b
+            if steps == 0:
+                return -1
+            t, steps = u, steps - 1
+    return 0
+
+
 cdef class Triangulation:
     """A manifold triangle mesh, from `elements` of shape (m, 3), that grows in place."""
 
@@ -134,19 +150,12 @@ cdef class Triangulation:
         return n
 
     cdef bint joined(self, int a, int b) noexcept nogil:
-        """Whether an edge joins a and b."""
-        cdef int first = self.home[a], side, t, u, near, i = slot(self.corner + 3 * first, a)
-        for side in range(2):
-            t, near = first, self.corner[3 * first + (before(i) if side else after(i))]
-            while t >= 0:
-                u = self.across[3 * t + slot(self.corner + 3 * t, near)]
-                near = self.corner[3 * t + other_slot(self.corner + 3 * t, a, near)]
-                if near == b:
-                    return True
-                if u == first:
-                    return False
-                t = u
-        return False
+        """Whether an edge joins a and b. It costs the lesser of their valences: one may be huge."""
+        cdef int steps = 12, found = search(self, a, b, steps)
+        while found < 0:
+            a, b, steps = b, a, 2 * steps
+            found = search(self, a, b, steps)
+        return found
 
     cdef void flip(self, int t, int i) noexcept nogil:
         """Swap the inner edge (t, i) for the other diagonal. Vertex i of t stays in its slot."""

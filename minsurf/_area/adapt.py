@@ -8,8 +8,9 @@ import numpy as np
 
 from .._arrays import Floats
 from .._kernels.flat import creases
+from . import contact
 from .estimate import FASTEST, Estimate, corner_exponents, estimate
-from .mesh import FlatMesh
+from .mesh import LARGE, FlatMesh
 from .monitor import Monitor
 from .newton import minimise
 from .problem import Problem
@@ -32,18 +33,18 @@ def top_order(tol: float) -> int:
 
 def converge(problem: Problem, mesh: FlatMesh, tol: float, monitor: Monitor) -> str:
     """Work from a relaxed `mesh` until `monitor.best` meets `tol`. Returns the status."""
-    record, idle, last, mending, passable = np.inf, 0, False, 0, None
+    record, idle, last, passable = np.inf, 0, False, []
     for _ in range(ROUNDS):
+        if contact.depth(problem, mesh.points)[0] > contact.SUNK:
+            break
         corners = corner_exponents(problem, mesh)
         film = climb(problem, mesh, corners, tol, monitor, last)
         if film is None:
-            last = True
             break
         if meets(film, tol):
-            monitor.best = film
-            if not film.unsound.any() or (mending := mending + 1) > MENDINGS:
-                return "converged"
-            passable = film
+            passable.append(film)
+            if not film.unsound.any() or len(passable) > MENDINGS or len(mesh.points) > LARGE:
+                break
         record, idle = (film.error, 0) if film.error < 0.8 * record else (record, idle + 1)
         if last or idle == PATIENCE:
             break
@@ -51,10 +52,11 @@ def converge(problem: Problem, mesh: FlatMesh, tol: float, monitor: Monitor) -> 
         if caps is None:
             break
         mesh = relax(problem, mesh.moved(film.iterate.nodes[: len(mesh.points)], caps), monitor, smooth=True)
-    if passable is not None:
-        monitor.best = passable
+    # A fold that stays in any film but a disk is where its topology is giving way.
+    if passable and (mesh.euler_characteristic == 1 or not passable[-1].unsound.any()):
+        monitor.best = passable[-1]
         return "converged"
-    return "max_nodes" if last else "stalled"
+    return "max_nodes" if last or mesh.node_count(top_order(tol)) > monitor.max_nodes else "stalled"
 
 
 def meets(film: Estimate, tol: float) -> bool:

@@ -2,21 +2,41 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
 
 from .._arrays import Floats, Indices
+from .._errors import InputError
 from .._kernels.spanning import least_triangulation
 from .mesh import INNER, FlatMesh, Loops, loops_at
 from .problem import Problem
-from .start import COARSE, TIE_BREAK, coarse_stops
+from .start import COARSE, TIE_BREAK, coarse_stops, shadow_start
 
+MAX_BRIDGED = 200
+SECOND_LOOK = 2.5  # fineness at which a neck must pinch again: flat triangles make it seem less stable
 FORBIDDEN = 1e6
 ACROSS_ONE_WIRE = 10.0  # the cost of a chord within one wire, where a tube is wanted and not a disk
 TAUT = 0.05  # weight of squared chord lengths in a tube, which would otherwise lean towards cones
 ALL_DIRECTIONS = 4  # up to this many wires, every choice of their directions is tried
 SOME_DIRECTIONS = 12  # up to this many, single reversals are
+
+
+def connected_starts(problem: Problem, most: int) -> Iterator[tuple[Problem, FlatMesh]]:
+    """Guesses at one film on several wires, the likeliest first."""
+    if (shadow := shadow_start(problem, most)) is not None:
+        yield problem, shadow[0]
+    if len(problem.wires) > MAX_BRIDGED:
+        raise InputError(
+            f"a film may have at most {MAX_BRIDGED} wires, not {len(problem.wires):,}, unless they look like "
+            "a plate with holes from some side"
+        )
+    yield problem, bridged_start(problem, tube=True)
+    problem = replace(problem, fineness=SECOND_LOOK)
+    yield problem, bridged_start(problem, tube=True)
+    yield problem, bridged_start(problem, tube=False)
 
 
 def bridged_start(problem: Problem, tube: bool) -> FlatMesh:

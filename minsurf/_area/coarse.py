@@ -11,11 +11,10 @@ from .._support import Support
 from .._wire import Wire
 from . import planar
 from .monitor import Monitor
+from .options import DEFAULT_NODES
 from .problem import Problem, principal_frame, spatial_problem
 from .relax import relax
-from .run import _first_axes, first_disk, open_starts
-
-MAX_NODES = 4_000_000
+from .start import first_disk, open_disks
 
 
 class CoarseFilm(NamedTuple):
@@ -30,14 +29,15 @@ def coarse_film(wire: Wire, support: Support | None = None) -> CoarseFilm:
     """The relaxed, well-shaped film on a closed wire, or on an open one that is attached to `support`."""
     frame, reach = principal_frame([wire])
     if support is not None:
-        problem = spatial_problem([wire], support)
-        mesh = relax(problem, next(open_starts(problem, support)), Monitor(MAX_NODES))
+        heights = support._distance(wire(np.linspace(*wire.interval, 17)))
+        problem = spatial_problem([wire], support, 1 if heights.sum() > 0 else -1)
+        mesh = relax(problem, next(open_disks(problem)), Monitor(DEFAULT_NODES))
     elif reach[2:].any():
         problem = spatial_problem([wire])
-        mesh = first_disk(problem, Monitor(MAX_NODES))
+        mesh = first_disk(problem, Monitor(DEFAULT_NODES))
     else:
-        problem = Problem([wire], _first_axes(frame, 2))
-        mesh = planar.region(problem, MAX_NODES)
+        problem = Problem([wire], frame.first_axes(2))
+        mesh = planar.region(problem, DEFAULT_NODES)
     boundary = mesh.rim.ends[:, 0]
     return CoarseFilm(
         problem.frame.points_out(mesh.points),

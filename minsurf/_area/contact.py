@@ -5,13 +5,17 @@ from __future__ import annotations
 import numpy as np
 
 from .._arrays import Floats
-from .._kernels.nodes import complement
+from .._kernels.flat import total_area
+from .._kernels.frontal import Cholesky
+from .._kernels.nodes import advance, complement, descend
 from .._support import Support
 from .mesh import SLIDING, FlatMesh
+from .problem import Problem
 from .surface import Space
 
 AT_EDGE = 1e-9  # a node this near the plate's edge is on it
 GRAZING = 1e-4  # a film no deeper than this behind the support only touches it
+SUNK = 0.01  # and one deeper than this is given up
 
 
 def constrain(space: Space, support: Support, nodes: Floats, gradient: Floats, directions: Floats) -> Floats:
@@ -56,7 +60,43 @@ def settled(mesh: FlatMesh, support: Support) -> FlatMesh:
     return mesh.moved(points)
 
 
-def depth(support: Support, side: int, points: Floats) -> tuple[float, Floats]:
-    """How far the points reach behind the support, and the deepest of them."""
-    heights = side * support._distance(points)
+def slid(problem: Problem, support: Support, mesh: FlatMesh) -> FlatMesh:
+    """Pinkall and Polthier's step with the contact line free: every vertex moves in every direction it may."""
+    space = Space(problem, mesh, 1)
+    sliding, dim = space.sliding, space.dim
+    gradient, normals = space.elements.measure(mesh.points)[2], support._normals(mesh.points[sliding])
+    blocked = normals[:, :, None] * normals[:, None]
+    if support._sides is not None:
+        outward, reach = support._sides
+        pressed = (mesh.points[sliding] @ outward.T > reach - AT_EDGE) & (gradient[sliding] @ outward.T < 0)
+        blocked += np.einsum("vs,si,sj->vij", pressed, outward, outward)
+        blocked[pressed.sum(1) > 1] = np.eye(dim)
+    directions, extra = np.tile(np.eye(dim), (space.count, 1, 1)), np.zeros((space.count, dim, dim))
+    directions[sliding] -= blocked
+    extra[sliding] = blocked
+    solver = Cholesky(mesh.tree, space.cells, space.free, dim)
+    space.elements.linearise(mesh.points, directions, 0)
+    if not solver.factorise(space.elements, extra):
+        return mesh
+    amounts, area = descend(solver, directions, gradient)[0], mesh.area
+    step = safe_step(space, amounts)
+    for _ in range(6):
+        points = advance(mesh.points, directions, amounts, step)
+        points[sliding] = support._project(points[sliding])
+        if total_area(points, mesh.elements) < area:
+            return mesh.moved(points)
+        step *= 0.4
+    return mesh
+
+
+def safe_step(space: Space, amounts: Floats) -> float:
+    """A contact line that jumps further than an edge may land on another part of the support."""
+    return min(1.0, 0.7 * space.problem.largest / (float(np.abs(amounts[space.sliding]).max()) + 1e-300))
+
+
+def depth(problem: Problem, points: Floats) -> tuple[float, Floats]:
+    """How far the points reach behind the support, if there is one, and the deepest of them."""
+    if problem.support is None:
+        return 0.0, points[0]
+    heights = problem.side * problem.support._distance(points)
     return float(-heights.min()), points[heights.argmin()]

@@ -17,9 +17,11 @@ from .reference import truncation
 from .surface import Space
 
 SAFETY = 2.0  # on the sum of the changes still to come
+REFLEX_SAFETY = 4.0  # and more where the film's slope has no bound: a twist may hide in the corner
 LEAST_SHARE = 0.3  # of the last change that is counted as still to come, however fast they have fallen
 SLOWEST = 0.67  # ratio of successive changes that is assumed at worst
 FASTEST = 0.03  # and at best, where it is a forecast
+BRANCHED = 2.5 * np.pi  # an angle sum that marks a branch point, where the film may be like r^(1/2)
 ALIGNED = 0.2  # an element that turns further from its flat triangle than this cosine is not trusted
 CREASED = -0.2  # nor is one that meets a neighbour at a sharper cosine
 ROUNDING = 2e-15
@@ -59,10 +61,10 @@ def corner_exponents(problem: Problem, mesh: FlatMesh) -> Floats:
 
     That is pi over the film's angle at a corner or a joint, and half of that at the end of an open wire.
     """
-    exponents, rim = np.full(len(mesh.points), np.inf), mesh.rim
+    angles = np.bincount(mesh.elements.ravel(), corner_angles(mesh.points, mesh.elements).ravel())
+    exponents, rim = np.where(angles > BRANCHED, 0.5, np.inf), mesh.rim
     if not problem.has_corners:
         return exponents
-    angles = np.bincount(mesh.elements.ravel(), corner_angles(mesh.points, mesh.elements).ravel())
     for low, high in zip(rim.starts[:-1], rim.starts[1:], strict=True):
         wire, tails = problem.wires[rim.wire[low]], rim.ends[low:high, 0]
         for marks, straight in ((wire.corners, np.pi), (wire._joints, 2 * np.pi), (() if wire.closed else wire.interval, np.pi / 2)):
@@ -89,6 +91,7 @@ def estimate(space: Space, raised: Floats, minimum: Minimum, below: Estimate | N
         np.minimum(ratios, SLOWEST, out=ratios)
     likely = np.maximum(ratios, (1 - 1 / space.order) ** (4 * exponents))
     tails = changes * np.maximum(SAFETY * likely / (1 - likely), LEAST_SHARE)
+    tails[exponents < 0.9] *= REFLEX_SAFETY
     if rise > 1:
         tails *= np.maximum(likely, FASTEST)
     return _judged(space, minimum, rim, tails, changes, ratios, rise)

@@ -19,6 +19,8 @@ from .._kernels.triangulation import find_neighbours
 from .problem import Problem
 
 INNER, SLIDING = -1, -2  # entries of `FlatMesh.wire` that are no wire; the kernels use the same
+THIN_SHARE = 0.025  # of the triangles that may have an angle below about 20 degrees
+LARGE = 10_000  # vertices of a mesh on which a round is too dear to spend on details
 WIDTH_SHARE = 0.3  # the largest edge over the root of the area, which binds on a long, winding wire
 CORNER_REACH = 0.008  # edge length times bend at a reflex corner, over the root of the area
 
@@ -108,7 +110,6 @@ def loops_at(problem: Problem, parameters: Sequence[Floats], path: Floats | None
 
 class Remeshed(NamedTuple):
     mesh: FlatMesh
-    edits: int  # splits and collapses
     skipped: int  # stops on the wires that are not vertices yet
     neck: Indices | None  # three vertices round a neck that has pinched
 
@@ -118,12 +119,12 @@ def remeshed(problem: Problem, mesh: FlatMesh, most: int, finest: float = 1.0, s
     sheet = Sheet(problem.outline, *mesh.arrays())
     width = math.sqrt(mesh.area)
     largest = min(problem.largest, max(WIDTH_SHARE * width, 4 * problem.smallest))
-    edits, skipped, neck = remesh(sheet, largest, problem.smallest, finest, CORNER_REACH * width, most, sweeps)
+    skipped, neck = remesh(sheet, largest, problem.smallest, finest, CORNER_REACH * width, most, sweeps)
     mesh = FlatMesh(*sheet.arrays())
     if neck is None:
-        return Remeshed(mesh, edits, skipped, None)
+        return Remeshed(mesh, skipped, None)
     nearest = [np.abs(mesh.points - point).max(1).argmin() for point in neck]
-    return Remeshed(mesh, edits, skipped, np.array(nearest, np.int32))
+    return Remeshed(mesh, skipped, np.array(nearest, np.int32))
 
 
 def labelled(count: int, first: np.ndarray, second: np.ndarray) -> Indices:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays import Floats
+from .._kernels.frontal import Cholesky
 from .._kernels.nodes import advance, descend
 from . import contact
 from .surface import Space
@@ -15,6 +16,7 @@ from .surface import Space
 # Blends of the area's second derivative with Dirichlet's, tried in turn until one is positive definite.
 EXACTNESS = (1.0, 0.98, 0.9, 0.5, 0.0)
 ROUNDING = 4e-15  # relative change in the area that sums cannot resolve
+CARRIES = 2
 SHARE = 2e-3  # iterations stop when this share of what they have gained is left; the next order takes it
 
 
@@ -42,7 +44,7 @@ def minimise(space: Space, nodes: Floats, goal: float, steps: int, tick: Callabl
     now = evaluate(space, nodes)
     first, goal = now.area, max(goal, ROUNDING) * now.area
     on_plate = space.problem.support is not None and space.problem.support._sides is not None
-    level, drop = 0, np.inf
+    level, drop, carries = 0, np.inf, CARRIES
     for _ in range(steps):
         tick()
         directions, level = _factorise(space, now, max(level - 1, 0))
@@ -59,6 +61,9 @@ def minimise(space: Space, nodes: Floats, goal: float, steps: int, tick: Callabl
         lower = _line_search(space, now, directions, amounts, drop, level > 0)
         if lower is None:
             return Minimum(now, drop, level == 0)
+        if carries and space.order > 1 and _inverted(lower) > _inverted(now):
+            now, carries = _carried(space, now), carries - 1
+            continue
         now = lower
         if now.areas[now.alignment < 0].sum() > 100 * goal:  # the mesh cannot follow; more steps only harm it
             return Minimum(now, drop, False)
@@ -67,6 +72,22 @@ def minimise(space: Space, nodes: Floats, goal: float, steps: int, tick: Callabl
         if level == 0 and drop < enough:
             return Minimum(now, drop, True)
     return Minimum(now, drop if level == 0 else 10 * drop, level == 0)
+
+
+def _inverted(iterate: Iterate) -> int:
+    return int(np.count_nonzero(iterate.alignment < 0))
+
+
+def _carried(space: Space, now: Iterate) -> Iterate:
+    """Pinkall and Polthier's step at this order.
+
+    It carries a small, tight twist along with the film round it, which moves along the normals would crush.
+    """
+    free, directions = space.free.copy(), np.zeros((space.count, 1, space.dim))
+    free[space.rim_nodes], directions[:, 0, 0] = 0, 1
+    solver = Cholesky(space.mesh.tree, space.cells, free, 1)
+    space.elements.linearise(now.nodes, directions, 0)
+    return evaluate(space, now.nodes - solver.solve(now.gradient)) if solver.factorise(space.elements) else now
 
 
 def _factorise(space: Space, now: Iterate, level: int) -> tuple[Floats, int]:
@@ -94,10 +115,7 @@ def _step(space: Space, now: Iterate, directions: Floats, amounts: Floats, step:
 def _line_search(
     space: Space, now: Iterate, directions: Floats, amounts: Floats, drop: float, damped: bool
 ) -> Iterate | None:
-    step = 1.0
-    if space.order == 1 and space.problem.support is not None:
-        # A contact line that jumps further than an edge may land on another part of the support.
-        step = min(step, 0.7 * space.problem.largest / (np.abs(amounts[space.sliding]).max() + 1e-300))
+    step = contact.safe_step(space, amounts) if space.problem.support is not None else 1.0
     for _ in range(12):
         trial = _step(space, now, directions, amounts, step)
         if trial.area <= now.area * (1 + ROUNDING) - 0.2 * step * drop:

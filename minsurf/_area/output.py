@@ -8,10 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays import Floats, Indices
-from .._kernels.flat import creases, total_area
+from .._kernels.flat import creases, thin_share, total_area
 from .._kernels.nodes import number_nodes
 from .._kernels.sampling import Patches, Pieces
+from .._kernels.sheet import Sheet
 from .estimate import Estimate
+from .mesh import INNER, LARGE, THIN_SHARE
 from .reference import lattice
 
 AREA_MATCH = 0.004  # the triangles' own area is this close to the film's
@@ -42,7 +44,11 @@ def sample(film: Estimate, edge_length: float | None, max_nodes: int) -> Sample:
         )
         boundary = np.flatnonzero(places >= 0).astype(np.int32)
         boundary = boundary[np.argsort(places[boundary])]
-        return Sample(points, cells.take(small_triangles(divisions), axis=1).reshape(-1, 3), boundary, places[boundary])
+        faces = cells.take(small_triangles(divisions), axis=1).reshape(-1, 3)
+        if thin_share(points, faces) > THIN_SHARE:
+            loose = np.full(count, INNER, np.int32)
+            faces = Sheet(space.problem.outline, points, faces, loose, places, loose, places).delaunay()
+        return Sample(points, faces, boundary, places[boundary])
 
     if edge_length is not None:
         divisions = _divisions(creases(nodes, mesh.elements, mesh.neighbours)[0], edge_length)
@@ -51,12 +57,18 @@ def sample(film: Estimate, edge_length: float | None, max_nodes: int) -> Sample:
     divisions = int(np.ceil(np.sqrt(LEAST_FACES / len(mesh.elements))))
     while divisions > 1 and mesh.node_count(divisions) > max_nodes:
         divisions -= 1
+    # A large mesh is mostly the small triangles along a dense wire, so its few big ones are cut first.
+    halvings = [0.6, 0.4, 0.25] if 2 * len(mesh.points) > LARGE else []
     while True:
         result = divided(divisions)
-        misfit = abs(total_area(result.points, result.faces) / film.area - 1)
-        if misfit < AREA_MATCH or divisions >= MOST_DIVISIONS or mesh.node_count(divisions + 1) > max_nodes:
+        if abs(total_area(result.points, result.faces) / film.area - 1) < AREA_MATCH:
             return result
-        divisions += 1
+        if halvings:
+            pieces.bisect(halvings.pop(0) * creases(nodes, mesh.elements, mesh.neighbours)[0].max())
+        elif divisions < MOST_DIVISIONS and mesh.node_count(divisions + 1) <= max_nodes:
+            divisions += 1
+        else:
+            return result
 
 
 def _divisions(longest: Floats, edge_length: float) -> int:

@@ -1,4 +1,4 @@
-"""The film on wires that lie in one plane: the region between them, with its area by Green's theorem."""
+"""The region between closed wires in a plane: its mesh, and its area by Green's theorem."""
 
 from __future__ import annotations
 
@@ -33,19 +33,11 @@ def enclosed_area(frame: Frame, wire: Wire) -> float:
     return float((cross(values @ coefficients, slopes @ coefficients) @ weights).sum())
 
 
-def region_areas(problem: Problem, mesh: FlatMesh) -> Floats:
-    """What each wire adds to the area: negative for a hole."""
-    first = mesh.rim.starts[:-1]
-    signs = np.empty(len(first))
-    signs[mesh.rim.wire[first]] = 1 - 2 * mesh.rim.reversed[first]
-    return signs * [enclosed_area(problem.frame, wire) for wire in problem.wires]
-
-
-def region(problem: Problem, most: int) -> FlatMesh:
+def region(problem: Problem, most: int, sweeps: int = 6) -> FlatMesh:
     """A good mesh between the wires. A point is in the region if an odd number of wires surround it."""
     for _ in range(12):
         loops, elements = fill(problem)
-        mesh = remeshed(problem, loops.filled(elements), most, sweeps=6).mesh
+        mesh = remeshed(problem, loops.filled(elements), most, sweeps=sweeps).mesh
         a, b, c = mesh.points[mesh.elements.T]
         if (cross(b - a, c - a) > 0).all():
             return mesh

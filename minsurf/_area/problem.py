@@ -27,6 +27,9 @@ class Frame:
     scale: float
     axes: Floats | None = None  # rows; None if they are the user's own
 
+    def first_axes(self, count: int) -> Frame:
+        return Frame(self.origin, self.scale, (np.eye(len(self.origin)) if self.axes is None else self.axes)[:count])
+
     def directions_out(self, vectors: Floats) -> Floats:
         return vectors if self.axes is None else vectors @ self.axes
 
@@ -154,4 +157,4 @@ class Problem:
 
 
 def is_planar(wires: Sequence[Wire]) -> bool:
-    return not principal_frame(wires)[1][2:].any()
+    return wires[0].dim == 2 or not principal_frame(wires)[1][2:].any()

@@ -5,22 +5,24 @@ from __future__ import annotations
 import numpy as np
 
 from .._arrays import Floats
-from .._kernels.flat import cotangent_system, creases, total_area
+from .._kernels.flat import cotangent_system, creases, thin_share, total_area
 from .._kernels.frontal import Cholesky, StoredMatrices
 from . import contact
-from .mesh import INNER, FlatMesh, remeshed
+from .mesh import INNER, LARGE, THIN_SHARE, FlatMesh, remeshed
 from .monitor import Monitor
 from .necks import sever
 from .newton import minimise
 from .problem import Problem
 from .surface import Space
 
-SETTLED = 3e-3  # relative gain in a round at which curved elements take over
+SETTLED = 5e-3  # relative gain in a round at which curved elements take over
 SHARP = 0.45  # cosine of a bend that marks a branch point or a twist that is not resolved
 # Bends are resolved down to these shares of the usual size, one a round. A branch point is pinned by a
 # coarse mesh and crawls on a fine one, so the shares go down and up again for as long as there is one.
 FINEST = np.concatenate([0.3 * 0.84 ** np.arange(22), np.full(8, 0.007)])
-EFFORT = 3_000_000  # vertices times rounds that one relaxation may spend
+POLISHES = 3  # further rounds, if a settled mesh has more than THIN_SHARE of thin triangles
+NEGLIGIBLE = 1e-3  # sharp triangles whose squared sides are this share of the area do not hold up a LARGE mesh
+EFFORT = 1_500_000  # vertices times rounds that one relaxation may spend
 ROUNDS = 90
 
 
@@ -34,32 +36,47 @@ def harmonic(mesh: FlatMesh, values: Floats) -> Floats:
 def relax(problem: Problem, mesh: FlatMesh, monitor: Monitor, smooth: bool = False) -> FlatMesh:
     """Remesh and lower the area in turn, until the film is smooth and little changes.
 
-    Pinkall and Polthier's step, which makes the positions harmonic on the film as it is, never fails
-    and undoes folds. It also carries branch points to the wire, where they vanish: a move along the
-    normals cannot. It cannot move a contact line, and is slow on a neck, so there Newton's step follows.
+    `smooth` says that the mesh is near a film already, so that its bends are real from the start.
     """
-    area, rounds, effort, rough = np.inf, 0, 0, False
+    area, rounds, effort, rough, polishes = np.inf, 0, 0, False, POLISHES
     while rounds < (ROUNDS // 5 if smooth else ROUNDS) and effort < EFFORT:
         finest = FINEST[(rounds + 12 * smooth) % len(FINEST)] if rounds or smooth else 1.0
-        mesh, _, skipped, neck = remeshed(problem, mesh, monitor.most_vertices, finest, 2 if rounds else 3)
+        mesh, skipped, neck = remeshed(problem, mesh, monitor.most_vertices, finest, 2 if rounds else 3)
         if neck is not None:
             mesh = sever(mesh, neck)
-        if problem.support is not None:
-            mesh = contact.settled(mesh, problem.support)
         before = area if rounds else mesh.area
-        mesh = mesh.moved(harmonic(mesh, mesh.points))
-        if rough:
-            mesh = _hastened(mesh)
-        if problem.support is not None or mesh.euler_characteristic != 1:
-            mesh = mesh.moved(minimise(Space(problem, mesh, 1), mesh.points, 0, 1, lambda: None).iterate.nodes)
+        mesh = _lowered(problem, mesh, rough)
         if skipped:
             continue
         area, rounds, effort = mesh.area, rounds + 1, effort + len(mesh.points)
         monitor.flat(problem, mesh, area)
-        rough = creases(mesh.points, mesh.elements, mesh.neighbours)[1].min() < SHARP
-        if abs(before - area) < SETTLED * area and (not rough or len(mesh.points) >= monitor.most_vertices):
+        longest, cosines = creases(mesh.points, mesh.elements, mesh.neighbours)
+        sharp = longest[cosines < SHARP]
+        rough = len(sharp) > 0 and (len(mesh.points) < LARGE or sharp @ sharp > NEGLIGIBLE * area)
+        if rounds > ROUNDS // 5 and contact.depth(problem, mesh.points)[0] > contact.SUNK:
             break
+        if abs(before - area) < SETTLED * area and (not rough or len(mesh.points) >= monitor.most_vertices):
+            if polishes == 0 or thin_share(mesh.points, mesh.elements) < THIN_SHARE:
+                break
+            polishes -= 1
     return mesh
+
+
+def _lowered(problem: Problem, mesh: FlatMesh, rough: bool) -> FlatMesh:
+    """One step down in area.
+
+    Pinkall and Polthier's, which makes the positions harmonic on the film as it is, never fails and
+    undoes folds. It also carries branch points to the wire, where they vanish: a move along the normals
+    cannot. It is slow on a neck, so there Newton's step follows.
+    """
+    if problem.support is not None:
+        return contact.slid(problem, problem.support, contact.settled(mesh, problem.support))
+    mesh = mesh.moved(harmonic(mesh, mesh.points))
+    if rough:
+        mesh = _hastened(mesh)
+    if mesh.euler_characteristic == 1:
+        return mesh
+    return mesh.moved(minimise(Space(problem, mesh, 1), mesh.points, 0, 1, lambda: None).iterate.nodes)
 
 
 def _hastened(mesh: FlatMesh) -> FlatMesh:

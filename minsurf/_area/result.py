@@ -16,16 +16,6 @@ from .problem import Problem
 from .pull import Pull, gradients, vertex_forces
 
 
-def describe(status: str, error: float, tol: float, max_nodes: int) -> str:
-    reached = f"the estimated error is {error:.2g}" if np.isfinite(error) else "the error is not yet known"
-    return {
-        "converged": f"{reached}, within tol = {tol:g}",
-        "max_nodes": f"tol = {tol:g} needs more than max_nodes = {max_nodes:,} nodes; {reached}",
-        "stalled": f"refinement no longer helps, and the film is not known to meet tol = {tol:g}; {reached}",
-        "stopped": f"the callback stopped the run; {reached}",
-    }[status]
-
-
 def make_film(problem: Problem, sample: Sample, pull: Pull, area: float, status: str, **fields: Any) -> Film:
     frame, rim = problem.frame, pull.rim
     vertices, t = frame.points_out(sample.points), pull.parameters_at(sample.places)
@@ -69,18 +59,18 @@ def separated(film: Film, what: str) -> Film:
 
 
 def parted(groups: Sequence[Sequence[int]]) -> str:
-    names = [f"wire {g[0]}" if len(g) == 1 else "wires " + ", ".join(map(str, g)) for g in groups]
-    return f"no stable film joins all the wires: {' parted from '.join(names)}"
+    names = [f"wire {g[0]}" if len(g) == 1 else "wires " + " and ".join(map(str, g)) for g in groups]
+    others = ", and from ".join(names[1:])
+    return f"no stable film joins all the wires (counted from 0): {names[0]} parted from {others}"
 
 
-def side_by_side(wires: Sequence[Wire], parts: Sequence[tuple[list[int], Film]]) -> Film:
+def side_by_side(wires: Sequence[Wire], parts: Sequence[tuple[list[int], Film]], state: Any) -> Film:
     """One result from the films on separate groups of the wires."""
     films = [film for _, film in parts]
     offsets = np.cumsum([0] + [len(film.vertices) for film in films], dtype=np.int32)[:-1]
-    loops, gradient, labels = {}, {}, np.zeros(len(wires), np.int32)
-    for label, ((group, film), offset) in enumerate(zip(parts, offsets, strict=True)):
+    loops, gradient = {}, {}
+    for (group, film), offset in zip(parts, offsets, strict=True):
         own = film.gradient if isinstance(film.gradient, list) else [film.gradient]
-        labels[group] = label
         for w, loop, part in zip(group, film.boundaries, own, strict=True):
             loops[w], gradient[w] = loop + offset, part
     area = sum(film.area for film in films)
@@ -95,5 +85,5 @@ def side_by_side(wires: Sequence[Wire], parts: Sequence[tuple[list[int], Film]])
         forces=np.concatenate([film.forces for film in films]),
         gradient=[gradient[w] for w in sorted(gradient)],
         _wires=tuple(wires),
-        _state={"groups": labels},
+        _state=state,
     )

@@ -5,22 +5,20 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from .._checks import place, positive_number
+from .._checks import place
 from .._errors import InputError
 from .._film import Film, Progress
 from .._inputs import gather_wires
 from .._support import Support, attach
 from .._warnings import warn
 from .._wire import Wire
-from . import warm
+from . import run, warm
 from .fitting import fitted
+from .options import DEFAULT_NODES, Options
 from .problem import is_planar, spatial_problem
-from .run import Run
 from .user_mesh import UserMesh, checked_mesh
 
-MAX_NODES = 50_000_000
 MAX_WIRES = 10_000
-LEAST_TOL = 1e-14
 
 
 def solve(
@@ -30,7 +28,7 @@ def solve(
     tol: float = 1e-4,
     edge_length: float | None = None,
     start: Any = None,
-    max_nodes: int = 4_000_000,
+    max_nodes: int = DEFAULT_NODES,
     callback: Callable[[Progress], Any] | None = None,
 ) -> Film:
     """The film of least area on one or more wires.
@@ -47,30 +45,33 @@ def solve(
 
     Bad input raises InputError. A film that misses `tol`, or falls apart, comes with a ConvergenceWarning.
     """
-    film = _film(_checked_run(tol, edge_length, max_nodes, callback), wires, support, start)
+    film = _film(Options.checked(tol, edge_length, max_nodes, callback), wires, support, start)
     if film.status != "converged":
         warn(film.message, 2)
     return film
 
 
-def _film(run: Run, given: Any, support: Support | None, start: Any) -> Film:
+def _film(options: Options, given: Any, support: Support | None, start: Any) -> Film:
     mesh = None if start is None or isinstance(start, Film) else checked_mesh(start)
     wires, side = _checked_wires(given, support, start, mesh)
-    if start is not None and (dim := (mesh or start).vertices.shape[1]) != wires[0].dim:
+    vertices = start.vertices if isinstance(start, Film) else mesh.vertices if mesh else None
+    if vertices is not None and (dim := vertices.shape[1]) != wires[0].dim:
         raise InputError(f"start is in {dim} dimensions, but the wire is in {wires[0].dim}")
     if isinstance(start, Film):
         if len(start.boundaries) != len(wires):
             raise InputError(f"start spans {len(start.boundaries)} wires, but there are {len(wires)}")
         if "groups" in start._state:
-            return run.in_groups(wires, warm.groups(start))
+            return run.in_groups(wires, warm.groups(start), options)
         if not warm.fits(start, wires):
             mesh = checked_mesh((start.vertices, start.faces))
         elif support is not None or not is_planar(wires):  # a planar film has no branches to follow
-            return run.from_film(spatial_problem(wires, support, side), start)
+            return run.from_film(spatial_problem(wires, support, side), start, options)
     if mesh is not None:
         problem = spatial_problem(wires, support, side)
-        return run.from_mesh(problem, fitted(problem, mesh))
-    return run.closed_wires(wires) if support is None else run.open_wire(wires[0], support, side)
+        return run.from_mesh(problem, fitted(problem, mesh), options)
+    if support is not None:
+        return run.on_support(wires[0], support, side, options)
+    return run.on_closed_wires(wires, options)
 
 
 def _checked_wires(given: Any, support: Support | None, start: Any, mesh: UserMesh | None) -> tuple[list[Wire], int]:
@@ -98,14 +99,3 @@ def _checked_wires(given: Any, support: Support | None, start: Any, mesh: UserMe
                 f"{place(first)} and {place(last)}, are {((first - last) ** 2).sum() ** 0.5:.6g} apart"
             )
     return wires, 1
-
-
-def _checked_run(tol: Any, edge_length: Any, max_nodes: Any, callback: Any) -> Run:
-    if not LEAST_TOL <= (tol := positive_number(tol, "tol")) < 1:
-        raise InputError(f"tol is a relative error, from {LEAST_TOL:g} to below 1, not {tol:g}")
-    if not 3 <= (max_nodes := positive_number(max_nodes, "max_nodes")) <= MAX_NODES or max_nodes % 1:
-        raise InputError(f"max_nodes must be a whole number from 3 to {MAX_NODES:,}, not {max_nodes:g}")
-    if callback is not None and not callable(callback):
-        raise InputError(f"callback must be a function, not {type(callback).__name__}")
-    edge_length = None if edge_length is None else positive_number(edge_length, "edge_length")
-    return Run(tol, edge_length, int(max_nodes), callback)

@@ -1,23 +1,71 @@
-"""The first disk on one closed polygon."""
+"""First guesses at a film, which need only the wires."""
 
 from __future__ import annotations
 
 import heapq
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from .._arrays import Floats
+from .._errors import InputError
 from .._kernels.planar import triangulate
 from .._kernels.spanning import least_triangulation
+from .._support import closing_paths
+from .._wire import Wire
+from .._wire.series import norms
 from .mesh import FlatMesh, loops_at
-from .problem import Problem
+from .monitor import Monitor
+from .planar import region
+from .problem import Problem, unit_frame
+from .relax import harmonic, relax
 
 COARSE = 400  # the search costs n^3 / 6 triangles, which at this size is about 20 ms
+HARMONIC_FINENESS = 3.0  # the disk must be fine enough to show where the map nearly branches
+LEFT_OUT = 0.03  # of the wire's radius; a coarse polygon that strays further gets more points
+CLOSE_ENOUGH = 1.01  # a film within this factor of a rival start's area, or of a lower bound, is kept
+LOW_WALL = 0.7  # a wire this much cheaper to wall down to the support than to span starts as that wall
+PATH_POINTS = 33
 TIE_BREAK = 1e-3  # weight of squared chord lengths; a planar polygon's triangulations all have one area
 
 
-def coarse_stops(problem: Problem, wire: int, count: int) -> Floats:
-    """At most `count` of a wire's stops: each next one is that farthest from the polygon so far."""
+def first_disk(problem: Problem, monitor: Monitor) -> FlatMesh:
+    """The relaxed disk on one closed wire. A wire too long for the global search may do better by its shadow."""
+    shadow = shadow_start(problem, monitor.most_vertices) if problem.stop_count > COARSE else None
+    if shadow is None:
+        return relax(problem, least_disk(problem), monitor)
+    mesh = relax(problem, shadow[0], monitor)
+    if mesh.area < CLOSE_ENOUGH * shadow[1] or mesh.area < CLOSE_ENOUGH * (coarse := least_disk(problem)).area:
+        return mesh
+    return min(mesh, relax(problem, coarse, monitor), key=lambda candidate: candidate.area)
+
+
+def open_disks(problem: Problem) -> Iterator[FlatMesh]:
+    """Disks on an open wire and on paths along the support that close it, the likeliest first."""
+    support, wire = problem.support, problem.wires[0]
+    assert support is not None and problem.given_support is not None
+
+    def closed_by(path: Floats) -> FlatMesh:
+        lengths = np.append(0, np.cumsum(norms(np.diff(path, axis=0))))
+        at = np.linspace(0, lengths[-1], max(int(lengths[-1] / (0.8 * problem.largest)), 3) + 1)[1:-1]
+        return least_disk(problem, support._project(np.column_stack([np.interp(at, lengths, x) for x in path.T])))
+
+    points = problem.curves[0].points(problem.stops[0][::-1])
+    heights = np.abs(support._distance(points))
+    wall = norms(np.diff(points, axis=0)) @ (heights[1:] + heights[:-1]) / 2
+    for attempt, path in enumerate(closing_paths(wire, problem.given_support, PATH_POINTS)):
+        mesh = closed_by(problem.frame.points_in(path))
+        if attempt == 0 and wall < LOW_WALL * mesh.area:
+            yield closed_by(support._project(points))
+        yield mesh
+
+
+def coarse_stops(problem: Problem, wire: int, count: int, most: int = 0) -> Floats:
+    """`count` of a wire's stops, or up to `most` if they would leave much of it out.
+
+    Each next one is that farthest from the polygon so far.
+    """
     stops = problem.stops[wire]
     if len(stops) <= count:
         return stops
@@ -35,7 +83,7 @@ def coarse_stops(problem: Problem, wire: int, count: int) -> Floats:
             heapq.heappush(spans, (-scores.max(), low, low + 1 + int(scores.argmax()), high))
 
     offer(*chosen)
-    while spans and len(chosen) < count:
+    while spans and len(chosen) < (max(count, most) if -spans[0][0] > LEFT_OUT else count):
         _, low, middle, high = heapq.heappop(spans)
         chosen.append(middle)
         offer(low, middle)
@@ -45,15 +93,50 @@ def coarse_stops(problem: Problem, wire: int, count: int) -> Floats:
 
 def least_disk(problem: Problem, path: Floats | None = None) -> FlatMesh:
     """The least-area triangulation of the one wire's polygon, closed by `path` if it is open."""
-    loops = loops_at(problem, [coarse_stops(problem, 0, COARSE)], path)
+    loops = loops_at(problem, [coarse_stops(problem, 0, COARSE, 4 * COARSE)], path)
     return loops.filled(least_triangulation(loops.points, TIE_BREAK)[0])
 
 
-def shadow_start(problem: Problem) -> FlatMesh | None:
-    """The region between the wires as seen across the longest one, lifted; None if they overlap there."""
+def shadow_start(problem: Problem, most: int) -> tuple[FlatMesh, float] | None:
+    """The region between the wires as seen across the longest one, lifted; None if they overlap there.
+
+    Also the region's own area, which no film can be below.
+    """
     loops = loops_at(problem, problem.stops)
     longest = loops.points[loops.wire == np.argmax(problem.lengths)]
-    axes = np.linalg.svd(longest - longest.mean(0), full_matrices=False)[2]
-    elements, clash = triangulate(loops.points @ axes[:2].T, loops.following)
-    connected = clash is None and len(elements) == len(loops.points) + 2 * len(problem.wires) - 4
-    return loops.filled(elements) if connected else None
+    axes = np.linalg.svd(longest - longest.mean(0), full_matrices=False)[2][:2]
+    elements, clash = triangulate(loops.points @ axes.T, loops.following)
+    if clash is not None or len(elements) != len(loops.points) + 2 * len(problem.wires) - 4:
+        return None
+    plane = Problem(problem.wires, replace(problem.frame, axes=problem.frame.directions_out(axes)))
+    plane.set_stops(problem.stops)
+    try:
+        shadow = region(plane, most, sweeps=1)
+    except InputError:  # between their stops, the wires do overlap
+        return None
+    return _lifted(problem, shadow), shadow.area
+
+
+def harmonic_disk(problem: Problem, monitor: Monitor) -> FlatMesh:
+    """Relaxed, the harmonic map from the unit disk that takes the wire's own parameter as the angle."""
+    start, end = problem.wires[0].interval
+    rate = 2 * np.pi / (end - start)
+    circle = Wire.from_function(lambda t: (np.cos(rate * (t - start)), np.sin(rate * (t - start))), (start, end))
+    plane = Problem([circle], unit_frame([circle]), fineness=HARMONIC_FINENESS)
+    plane.set_stops(problem.stops)
+    return relax(problem, _lifted(problem, region(plane, monitor.most_vertices)), monitor, smooth=True)
+
+
+def _lifted(problem: Problem, plane: FlatMesh) -> FlatMesh:
+    """A planar mesh with its boundary put on the problem's wires, and harmonic inside."""
+    on, points = plane.wire >= 0, np.zeros((len(plane.points), problem.outline.dim))
+    points[on] = problem.outline.points(plane.wire[on], plane.parameter[on])
+    return plane.moved(harmonic(plane, points), np.full(len(points), np.inf))
+
+
+def has_one_disk(problem: Problem) -> bool:
+    """Whether the wire turns through less than 4 pi, which in space leaves it one minimal disk (Nitsche)."""
+    points = problem.curves[0].points(problem.stops[0])
+    steps = np.roll(points, -1, axis=0) - points
+    steps /= np.linalg.norm(steps, axis=1, keepdims=True) + 1e-300
+    return bool(np.arccos(np.clip((steps * np.roll(steps, 1, axis=0)).sum(1), -1, 1)).sum() < 3.8 * np.pi)

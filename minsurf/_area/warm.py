@@ -9,12 +9,13 @@ import numpy as np
 from .._arrays import Floats
 from .._film import Film
 from .._wire import Wire
-from .._kernels.flat import corner_angles
+from .._kernels.flat import thin_share
 from .._kernels.nodes import transfer
 from .adapt import LOWEST, NEWTON_SHARE, meets
 from .estimate import Estimate, carried_estimate, surplus
 from .fitting import boundary_moves, carried, snapped
 from .newton import minimise
+from .options import Options
 from .reference import interpolation
 from .relax import harmonic
 from .surface import Space
@@ -24,7 +25,7 @@ from .problem import Problem
 State = dict[str, np.ndarray]
 TRAVEL = 0.15  # of the wire's radius; further from the last full solve, its estimate is not carried
 NEWTON_STEPS = 4
-THIN, THINNING = np.radians(21), 0.02  # a mesh is remade when this share more of its triangles have such an angle
+THINNING = 0.02  # a mesh is remade when this share more of its triangles are thin
 LOOSENING = 1.5  # of the sizes at each full solve, so that refinement which is no longer needed fades
 
 
@@ -96,14 +97,14 @@ def loosened(problem: Problem, mesh: FlatMesh) -> FlatMesh:
     return carried(problem, snapped(problem, replace(mesh, caps=LOOSENING * mesh.caps)))
 
 
-def follow(problem: Problem, mesh: FlatMesh, start: Film, tol: float) -> tuple[Estimate, State] | None:
+def follow(problem: Problem, mesh: FlatMesh, start: Film, options: Options) -> tuple[Estimate, State] | None:
     """Move the earlier film's nodes with the wire and correct them by Newton's method, at their order.
 
     Returns None if a full solve is due: the wire has moved too far since the last one, or has new
     corners, or the mesh or the error has grown too poor.
     """
-    state = start._state
-    if "errors" not in state or not _has_corners(problem, mesh):
+    state, tol = start._state, options.tol
+    if "errors" not in state or len(state["nodes"]) > options.max_nodes or not _has_corners(problem, mesh):
         return None
     moves = harmonic(mesh, boundary_moves(problem, mesh))
     travel = float(state.get("travel", 0)) + float(np.abs(moves - moves[0]).max())
@@ -116,11 +117,11 @@ def follow(problem: Problem, mesh: FlatMesh, start: Film, tol: float) -> tuple[E
         errors, before = state["errors"] * start.area / problem.frame.scale**2, surplus(space, nodes)
         # The means keep an element whose surplus happens to vanish from getting a huge weight.
         weights = (errors + errors.mean()) / (before + before.mean())
-        weights, thin = weights * (errors.sum() / (weights @ before)), _thin_share(mesh, nodes)
+        weights, thin = weights * (errors.sum() / (weights @ before)), thin_share(nodes, mesh.elements)
     nodes += transfer(moves, mesh.elements, interpolation(1, space.order), space.cells, space.count)
     minimum = minimise(space, space.attach(nodes), NEWTON_SHARE * tol, NEWTON_STEPS, lambda: None)
     film = carried_estimate(space, minimum, weights)
-    if not meets(film, tol) or film.unsound.any() or _thin_share(mesh, film.iterate.nodes) > thin + THINNING:
+    if not meets(film, tol) or film.unsound.any() or thin_share(film.iterate.nodes, mesh.elements) > thin + THINNING:
         return None
     return film, remember(film) | {"weights": weights, "thin": np.array(thin), "travel": np.array(travel)}
 
@@ -132,7 +133,3 @@ def _has_corners(problem: Problem, mesh: FlatMesh) -> bool:
         if (t[np.searchsorted(t[:-1], marks)] != marks).any():
             return False
     return True
-
-
-def _thin_share(mesh: FlatMesh, nodes: Floats) -> float:
-    return np.count_nonzero(corner_angles(nodes, mesh.elements) < THIN) / len(mesh.elements)

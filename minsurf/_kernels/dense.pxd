@@ -58,6 +58,13 @@ cdef inline double double_area(const double* o, const double* a, const double* b
     return sqrt(total)
 
 
+cdef inline double shape(const double* a, const double* b, const double* c, int d) noexcept nogil:
+    """The squared sine of a triangle's least angle."""
+    cdef double p = corner_dot(a, b, b, d), q = corner_dot(a, c, c, d), r = corner_dot(a, b, c, d)
+    cdef double third = p + q - 2 * r
+    return (p * q - r * r) / (max(p * q, p * third, q * third) + 1e-300)
+
+
 cdef inline double hinge_cosine(
     const double* p, const double* q, const double* a, const double* b, int d
 ) noexcept nogil:
