@@ -10,7 +10,7 @@ import numpy as np
 from .._arrays import Flags, Floats
 from .._kernels.flat import corner_angles, creases
 from .._kernels.nodes import transfer
-from .mesh import FlatMesh
+from .mesh import SLIDING, FlatMesh
 from .newton import Iterate, Minimum, evaluate
 from .problem import Problem
 from .reference import truncation
@@ -18,10 +18,11 @@ from .surface import Space
 
 SAFETY = 2.0  # on the sum of the changes still to come
 REFLEX_SAFETY = 4.0  # and more where the film's slope has no bound: a twist may hide in the corner
-LEAST_SHARE = 0.3  # of the last change that is counted as still to come, however fast they have fallen
+LEAST_SHARE = 0.15  # of the last change that is counted as still to come, however fast they have fallen
 SLOWEST = 0.67  # ratio of successive changes that is assumed at worst
 FASTEST = 0.03  # and at best, where it is a forecast
 BRANCHED = 2.5 * np.pi  # an angle sum that marks a branch point, where the film may be like r^(1/2)
+AT_PLATE = 0.8  # the exponent assumed on a plate, whose edge may put a kink anywhere in the contact line
 ALIGNED = 0.2  # an element that turns further from its flat triangle than this cosine is not trusted
 CREASED = -0.2  # nor is one that meets a neighbour at a sharper cosine
 ROUNDING = 2e-15
@@ -63,6 +64,8 @@ def corner_exponents(problem: Problem, mesh: FlatMesh) -> Floats:
     """
     angles = np.bincount(mesh.elements.ravel(), corner_angles(mesh.points, mesh.elements).ravel())
     exponents, rim = np.where(angles > BRANCHED, 0.5, np.inf), mesh.rim
+    if problem.support is not None and problem.support._sides is not None:
+        exponents[mesh.wire == SLIDING] = AT_PLATE
     if not problem.has_corners:
         return exponents
     for low, high in zip(rim.starts[:-1], rim.starts[1:], strict=True):

@@ -11,13 +11,14 @@ from .._film import Film
 from .._wire import Wire
 from .._kernels.flat import thin_share
 from .._kernels.nodes import transfer
-from .adapt import LOWEST, NEWTON_SHARE, meets
+from .adapt import NEWTON_SHARE, meets
 from .estimate import Estimate, carried_estimate, surplus
 from .fitting import boundary_moves, carried, snapped
 from .newton import minimise
 from .options import Options
 from .reference import interpolation
 from .relax import harmonic
+from .sizing import LOWEST
 from .surface import Space
 from .mesh import FlatMesh
 from .problem import Problem
