@@ -17,6 +17,7 @@ KERNELS = [
     "flat",
     "frontal",
     "matrix",
+    "loads",
     "nodes",
     "ordering",
     "outline",

@@ -93,18 +93,17 @@ cdef class Patches:
 
 
 cdef class Pieces(Triangulation):
-    """The elements of `patches`, on the vertices `points`, as pieces that can be bisected."""
+    """Pieces of `patches`, on the vertices `points`, that can be bisected."""
 
     cdef Patches patches
     cdef double[:, ::1] x
     cdef int[::1] parent
     cdef double[:, :, ::1] corners
 
-    def __init__(self, Patches patches, points, elements):
+    def __init__(self, Patches patches, points, elements, parent, corners):
         Triangulation.__init__(self, elements, len(points))
         self.patches, self.x = patches, np.array(points)
-        self.parent = np.arange(len(elements), dtype=np.int32)
-        self.corners = np.tile(np.eye(3), (len(elements), 1, 1))
+        self.parent, self.corners = np.array(parent), np.array(corners)
 
     def arrays(self):
         """The pieces' `parent` (m,) and `corners` (m, 3, 3)."""

@@ -71,14 +71,14 @@ def climb(
 
     The `first` mesh is given up at once if it will not do, and the `last` one is never.
     """
-    space, nodes, film, top = Space(problem, mesh, 1), mesh.points, None, top_order(tol)
+    below, nodes, film, top = (mesh.elements, 1), mesh.points, None, top_order(tol)
     for order in range(2, top + 3):
         if order == LOWEST and top >= SKIPPING and mesh.node_count(order + 1) <= monitor.max_nodes:
             continue
         if mesh.node_count(order) > monitor.max_nodes or order > HIGHEST:
             break
-        below, lower, space = space, film, Space(problem, mesh, order)
-        raised = space.interpolate(below, nodes)
+        lower, space = film, Space(problem, mesh, order)
+        raised, below = space.interpolate(nodes, *below), (space.cells, order)
         minimum = minimise(space, space.attach(raised.copy()), NEWTON_SHARE * tol, NEWTON_STEPS, monitor.tick)
         film, nodes = estimate(space, raised, minimum, lower, exponents), minimum.iterate.nodes
         monitor.curved(film)

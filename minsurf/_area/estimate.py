@@ -36,6 +36,7 @@ class Estimate:
     area: float
     error: float  # relative
     errors: Floats  # absolute, for each element
+    tails: Floats  # the part of those that higher orders would remove inside the film
     changes: Floats  # the area that the last rise in order gained in each element
     ratios: Floats  # of those changes to the ones before
     unsound: Flags  # elements that are folded or creased
@@ -53,8 +54,8 @@ def flat_estimate(problem: Problem, mesh: FlatMesh) -> Estimate:
     """The flat film itself, whose error is unknown."""
     space = Space(problem, mesh, 1)
     iterate, ones = evaluate(space, mesh.points), np.ones(len(mesh.elements))
-    conormals = space.conormals(mesh.points)
-    return Estimate(space, iterate, conormals, iterate.area, np.inf, iterate.areas, iterate.areas, ones, ones < 0)
+    conormals, areas = space.conormals(mesh.points), iterate.areas
+    return Estimate(space, iterate, conormals, iterate.area, np.inf, areas, areas, areas, ones, ones < 0)
 
 
 def corner_exponents(problem: Problem, mesh: FlatMesh) -> Floats:
@@ -133,4 +134,4 @@ def _judged(
     unsound = (now.alignment < ALIGNED) | (creases(now.nodes, mesh.elements, mesh.neighbours)[1] < CREASED)
     np.maximum(errors, now.areas, out=errors, where=unsound)
     error = (float(errors.sum()) + 2 * minimum.remaining + space.problem.noise) / rim.area + ROUNDING
-    return Estimate(space, now, rim.conormals, rim.area, error, errors, changes, ratios, unsound, minimum.stable, rise)
+    return Estimate(space, now, rim.conormals, rim.area, error, errors, tails, changes, ratios, unsound, minimum.stable, rise)

@@ -16,8 +16,9 @@ from .surface import Space
 # Blends of the area's second derivative with Dirichlet's, tried in turn until one is positive definite.
 EXACTNESS = (1.0, 0.98, 0.9, 0.5, 0.0)
 ROUNDING = 4e-15  # relative change in the area that sums cannot resolve
-CARRIES = 2
-SHARE = 2e-3  # iterations stop when this share of what they have gained is left; the next order takes it
+CARRIES = 2  # harmonic steps that are tried in place of one that turns elements inside out
+SHARE = 2e-3  # of its gain that an order may leave to the next one
+REUSE = 0.01  # a factorisation that leaves no more than this share of a step's gain serves the next step too
 
 
 class Iterate(NamedTuple):
@@ -39,19 +40,26 @@ def evaluate(space: Space, nodes: Floats) -> Iterate:
     return Iterate(nodes, areas, alignment, gradient, float(areas.sum()))
 
 
-def minimise(space: Space, nodes: Floats, goal: float, steps: int, tick: Callable[[], None]) -> Minimum:
-    """Lower the area until less than `goal`, relative, is left to gain, or `steps` are spent."""
+def minimise(
+    space: Space, nodes: Floats, goal: float, steps: int, tick: Callable[[], None] | None = None, share: float = SHARE
+) -> Minimum:
+    """Lower the area until `steps` are spent, or what is left to gain is below `goal`, relative.
+
+    It is also enough if what is left is below `share` of what has been gained.
+    """
     now = evaluate(space, nodes)
     first, goal = now.area, max(goal, ROUNDING) * now.area
     on_plate = space.problem.support is not None and space.problem.support._sides is not None
-    level, drop, carries = 0, np.inf, CARRIES
+    level, drop, carries, stale = 0, np.inf, CARRIES, True
     for _ in range(steps):
-        tick()
-        directions, level = _factorise(space, now, max(level - 1, 0))
-        if level == len(EXACTNESS):
-            return Minimum(now, np.inf, False)
-        amounts, drop = descend(space.solver, directions, now.gradient)
-        enough = max(goal, SHARE * (first - now.area + drop))
+        if tick is not None:
+            tick()
+        if stale:
+            directions, level = _factorise(space, now, max(level - 1, 0))
+            if level == len(EXACTNESS):
+                return Minimum(now, np.inf, False)
+            amounts, drop = descend(space.solver, directions, now.gradient)
+        enough, stale = max(goal, share * (first - now.area + drop)), True
         if level > 0 and drop < enough:  # at rest, perhaps on a saddle
             lower = _leave_saddle(space, now, directions, enough)
             if lower is None:
@@ -61,14 +69,16 @@ def minimise(space: Space, nodes: Floats, goal: float, steps: int, tick: Callabl
         lower = _line_search(space, now, directions, amounts, drop, level > 0)
         if lower is None:
             return Minimum(now, drop, level == 0)
-        if carries and space.order > 1 and _inverted(lower) > _inverted(now):
+        tangled = lower.alignment.min() < 0
+        if tangled and carries and space.order > 1 and _inverted(lower) > _inverted(now):
             now, carries = _carried(space, now), carries - 1
             continue
         now = lower
-        if now.areas[now.alignment < 0].sum() > 100 * goal:  # the mesh cannot follow; more steps only harm it
-            return Minimum(now, drop, False)
-        if level == 0 and not on_plate:
-            drop = descend(space.solver, directions, now.gradient)[1]
+        if tangled and now.areas[now.alignment < 0].sum() > 100 * goal:
+            return Minimum(now, drop, False)  # the mesh cannot follow, and more steps would only harm it
+        if level == 0 and not on_plate:  # on a plate, the nodes that its edge holds may have changed
+            gained, (amounts, drop) = drop, descend(space.solver, directions, now.gradient)
+            stale = drop > REUSE * gained
         if level == 0 and drop < enough:
             return Minimum(now, drop, True)
     return Minimum(now, drop if level == 0 else 10 * drop, level == 0)

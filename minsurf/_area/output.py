@@ -33,14 +33,20 @@ def sample(film: Estimate, edge_length: float | None, max_nodes: int) -> Sample:
     """Cut each element, or each piece of it, into equal triangles whose vertices lie on the film."""
     space, mesh, nodes = film.space, film.space.mesh, film.iterate.nodes
     patches = Patches(nodes, space.cells, space.reference.to_control, space.reference.powers)
-    pieces = Pieces(patches, nodes[: len(mesh.points)], mesh.elements)
+    whole = np.arange(len(mesh.elements), dtype=np.int32), np.eye(3) + np.zeros((len(mesh.elements), 1, 1))
     rim = np.full(mesh.elements.size, -1, np.int32)
     rim[mesh.rim.sides] = 2 * np.arange(len(mesh.rim.sides)) + mesh.rim.reversed
 
-    def divided(divisions: int) -> Sample:
-        cells, count = number_nodes(pieces.elements, pieces.neighbours, pieces.vertex_count, divisions)
+    def divided(divisions: int, longest: float | None = None) -> Sample:
+        elements, neighbours, count, (parent, corners) = mesh.elements, mesh.neighbours, len(mesh.points), whole
+        if longest is not None:
+            pieces = Pieces(patches, nodes[:count], elements, parent, corners)
+            pieces.bisect(longest)
+            elements, neighbours, count = pieces.elements, pieces.neighbours, pieces.vertex_count
+            parent, corners = pieces.arrays()
+        cells, count = number_nodes(elements, neighbours, count, divisions)
         points, places = patches.sample(
-            *pieces.arrays(), lattice(divisions) / divisions, cells, count, rim.reshape(-1, 3)
+            parent, corners, lattice(divisions) / divisions, cells, count, rim.reshape(-1, 3)
         )
         boundary = np.flatnonzero(places >= 0).astype(np.int32)
         boundary = boundary[np.argsort(places[boundary])]
@@ -52,19 +58,18 @@ def sample(film: Estimate, edge_length: float | None, max_nodes: int) -> Sample:
 
     if edge_length is not None:
         divisions = _divisions(creases(nodes, mesh.elements, mesh.neighbours)[0], edge_length)
-        pieces.bisect(PIECE * divisions * edge_length)
-        return divided(divisions)
+        return divided(divisions, PIECE * divisions * edge_length)
     divisions = int(np.ceil(np.sqrt(LEAST_FACES / len(mesh.elements))))
     while divisions > 1 and mesh.node_count(divisions) > max_nodes:
         divisions -= 1
     # A large mesh is mostly the small triangles along a dense wire, so its few big ones are cut first.
-    halvings = [0.6, 0.4, 0.25] if 2 * len(mesh.points) > LARGE else []
+    shares, longest = [0.6, 0.4, 0.25] if 2 * len(mesh.points) > LARGE else [], None
     while True:
-        result = divided(divisions)
+        result = divided(divisions, longest)
         if abs(total_area(result.points, result.faces) / film.area - 1) < AREA_MATCH:
             return result
-        if halvings:
-            pieces.bisect(halvings.pop(0) * creases(nodes, mesh.elements, mesh.neighbours)[0].max())
+        if shares:
+            longest = shares.pop(0) * creases(nodes, mesh.elements, mesh.neighbours)[0].max()
         elif divisions < MOST_DIVISIONS and mesh.node_count(divisions + 1) <= max_nodes:
             divisions += 1
         else:

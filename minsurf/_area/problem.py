@@ -154,7 +154,3 @@ class Problem:
         if stops[-1] >= end:
             stops = np.sort(np.where(stops >= end, np.maximum(stops - (end - start), start), stops))
         return stops, length
-
-
-def is_planar(wires: Sequence[Wire]) -> bool:
-    return wires[0].dim == 2 or not principal_frame(wires)[1][2:].any()

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays import Floats
-from .._forces import balanced
+from .._kernels.loads import balanced, parameters_at, point_loads
 from .estimate import Estimate
 from .mesh import FlatMesh, Rim
 from .problem import Problem
@@ -25,18 +25,15 @@ class Pull(NamedTuple):
     density: Floats  # (edges, nodes, d), for a parameter in [0, 1] on each edge
 
     def parameters_at(self, places: Floats) -> Floats:
-        edges = places.astype(np.intp)
-        t = self.parameters[edges]
-        return t[:, 0] + np.einsum("ij,ij->i", self.reference.along_side(places - edges), t - t[:, :1])
+        return parameters_at(self.parameters, self.reference.to_powers, places)
 
-    def loads(self, places: Floats, end: int) -> tuple[Floats, Floats, Floats]:
-        """Gauss's rule between `places`, which include each edge's start: its fractions, parameters and loads."""
-        fractions, weights = gauss(self.reference.order // 2 + 2)
-        edges, widths = places.astype(np.intp), np.append(places[1:], end) - places
-        at = (places - edges)[:, None] + widths[:, None] * fractions
-        values = self.reference.along_side(at.ravel()).reshape(*at.shape, -1)
-        loads = (values * (widths[:, None] * weights)[:, :, None]) @ self.density[edges]
-        return fractions, (values @ self.parameters[edges, :, None])[:, :, 0], loads
+    @property
+    def rule(self) -> Floats:
+        return gauss(self.reference.order // 2 + 2)
+
+    def loads(self, places: Floats) -> tuple[Floats, Floats]:
+        """The places and loads of the `rule` between `places`, which include each edge's start."""
+        return point_loads(self.density, self.reference.to_powers, places, self.rule)
 
 
 def curved_pull(film: Estimate) -> Pull:
@@ -59,12 +56,13 @@ def planar_pull(problem: Problem, mesh: FlatMesh) -> Pull:
     table, rim = reference(1 if all(c.degree == 1 for c in problem.curves) else PLANAR_ORDER), mesh.rim
     parameters, points = problem.outline.place(rim.wire, rim.parameters, table.fractions)
     tangents = table.side_slopes @ (points - points[:, :1])
-    return Pull(rim, table, parameters, tangents[:, :, ::-1] * [1, -1] * (1 - 2 * rim.reversed)[:, None, None])
+    outward = tangents @ [[0.0, -1.0], [1.0, 0.0]] * (1 - 2 * rim.reversed)[:, None, None]
+    return Pull(rim, table, parameters, np.ascontiguousarray(outward))
 
 
 def vertex_forces(pull: Pull, places: Floats, starts: np.ndarray, points: Floats) -> Floats:
     """The forces on the boundary vertices at `places`, whose loops begin at `starts`."""
-    fractions, _, loads = pull.loads(places, len(pull.density))
+    fractions, loads = pull.rule[0], pull.loads(places)[1]
     following = np.arange(1, len(places) + 1)
     following[starts[1:] - 1] = starts[:-1]
     forces = (fractions - 1) @ loads
@@ -86,11 +84,14 @@ def gradients(problem: Problem, pull: Pull) -> list[Floats | None]:
             knots = np.where(wire._breaks < t[0], wire._breaks + np.ptp(wire._breaks), wire._breaks)
             inside = np.interp(knots, t, np.arange(low, high + 1))
             places = np.union1d(places, inside[inside < high])
-    _, t, loads = pull.loads(places, len(rim.wire))
-    owners, t = np.repeat(rim.wire[places.astype(np.intp)], t.shape[1]), t.ravel()
+    places, loads = pull.loads(places)
+    owners, t = rim.wire[places.astype(np.intp)], pull.parameters_at(places)
     loads = loads.reshape(len(t), -1)
     if problem.support is None:
         loads = balanced(problem.outline.points(owners, t), loads)
-    loads, order = problem.frame.directions_out(loads) * problem.frame.scale, np.argsort(owners, kind="stable")
+    loads = problem.frame.directions_out(loads) * problem.frame.scale
+    if len(problem.wires) == 1 and problem.support is None:
+        return [problem.wires[0]._pull_back(t, loads)]
+    order = np.argsort(owners, kind="stable")
     shares = np.split(order, np.searchsorted(owners[order], np.arange(len(problem.wires))))[1:]
     return [wire._pull_back(t[own], loads[own]) for wire, own in zip(problem.wires, shares, strict=True)]

@@ -86,6 +86,11 @@ class Reference:
         ]
         return (np.array(partial[1:]) - partial[0]) * self._counts @ self._inverse
 
+    @lazy
+    def side_rule(self) -> tuple[Floats, Floats]:
+        """Gauss's rule for a side, and the matrix from values at its nodes to values at the rule's points."""
+        return gauss(self.order + 2), self.along_side(gauss(self.order + 2)[0])
+
     def along_side(self, fractions: Floats) -> Floats:
         """The matrix from values at a side's nodes to values at these fractions of it."""
         return np.vander(2 * fractions - 1, self.order + 1, increasing=True) @ self.to_powers

@@ -76,7 +76,7 @@ def _lowered(problem: Problem, mesh: FlatMesh, rough: bool) -> FlatMesh:
         mesh = _hastened(mesh)
     if mesh.euler_characteristic == 1:
         return mesh
-    return mesh.moved(minimise(Space(problem, mesh, 1), mesh.points, 0, 1, lambda: None).iterate.nodes)
+    return mesh.moved(minimise(Space(problem, mesh, 1), mesh.points, 0, 1).iterate.nodes)
 
 
 def _hastened(mesh: FlatMesh) -> FlatMesh:

@@ -97,6 +97,8 @@ def from_film(problem: Problem, earlier: Film, options: Options) -> Film:
     mesh = warm.recall(problem, earlier)
     followed = warm.follow(problem, mesh, earlier, options)
     if followed is None:
+        if problem.support is None and not principal_frame(problem.wires)[1][2:].any():
+            return on_closed_wires(problem.wires, options)  # a planar film has no branches to follow
         return from_mesh(problem, warm.loosened(problem, mesh), options)
     film, state = followed
     options.check_size(problem, film.area)

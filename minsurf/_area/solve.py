@@ -15,7 +15,7 @@ from .._wire import Wire
 from . import run, warm
 from .fitting import fitted
 from .options import DEFAULT_NODES, Options
-from .problem import is_planar, spatial_problem
+from .problem import spatial_problem
 from .user_mesh import UserMesh, checked_mesh
 
 MAX_WIRES = 10_000
@@ -64,7 +64,7 @@ def _film(options: Options, given: Any, support: Support | None, start: Any) -> 
             return run.in_groups(wires, warm.groups(start), options)
         if not warm.fits(start, wires):
             mesh = checked_mesh((start.vertices, start.faces))
-        elif support is not None or not is_planar(wires):  # a planar film has no branches to follow
+        elif support is not None or wires[0].dim > 2:
             return run.from_film(spatial_problem(wires, support, side), start, options)
     if mesh is not None:
         problem = spatial_problem(wires, support, side)

@@ -6,13 +6,13 @@ from __future__ import annotations
 import numpy as np
 
 from .._lazy import lazy
-from .._arrays import Floats
+from .._arrays import Floats, Indices
 from .._kernels.elements import AreaElements
 from .._kernels.frontal import Cholesky
 from .._kernels.nodes import bend, number_nodes, transfer
 from .mesh import SLIDING, FlatMesh
 from .problem import Problem
-from .reference import gauss, interpolation, reference
+from .reference import interpolation, reference
 
 
 class Space:
@@ -40,9 +40,9 @@ class Space:
     def solver(self) -> Cholesky:
         return Cholesky(self.mesh.tree, self.cells, self.free, self.dim - 2)
 
-    def interpolate(self, other: Space, nodes: Floats) -> Floats:
-        """This space's nodes on the surface that `nodes` give in `other`."""
-        return transfer(nodes, other.cells, interpolation(other.order, self.order), self.cells, self.count)
+    def interpolate(self, values: Floats, cells: Indices, order: int) -> Floats:
+        """At this space's nodes, the field that has `values` at the nodes `cells` of another order."""
+        return transfer(values, cells, interpolation(order, self.order), self.cells, self.count)
 
     def attach(self, nodes: Floats) -> Floats:
         """Bend the boundary edges onto the wires and the support, in place."""
@@ -61,12 +61,12 @@ class Space:
 
     def gaps(self, nodes: Floats, conormals: Floats) -> Floats:
         """The area that each boundary edge misses between its nodes, and the doubt in that: (2, edges)."""
-        rim, rule = self.mesh.rim, gauss(self.order + 2)
+        rim, (rule, between) = self.mesh.rim, self.reference.side_rule
         gaps = self.problem.outline.gaps(
             rim.wire, self.rim_parameters, nodes[self.rim_nodes], conormals, self.reference.to_powers, rule
         )
         if self.problem.support is not None:
-            sliding, between = rim.wire == SLIDING, self.reference.along_side(rule[0])
+            sliding = rim.wire == SLIDING
             points, outward = between @ nodes[self.sliding_edges], between @ conormals[sliding]
             misses = self.problem.support._project(points.reshape(-1, self.dim)).reshape(points.shape) - points
             gaps[0, sliding] = (misses * outward).sum(2) @ rule[1]

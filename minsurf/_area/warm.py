@@ -10,22 +10,20 @@ from .._arrays import Floats
 from .._film import Film
 from .._wire import Wire
 from .._kernels.flat import thin_share
-from .._kernels.nodes import transfer
 from .adapt import NEWTON_SHARE, meets
 from .estimate import Estimate, carried_estimate, surplus
 from .fitting import boundary_moves, carried, snapped
 from .newton import minimise
 from .options import Options
-from .reference import interpolation
 from .relax import harmonic
 from .sizing import LOWEST
 from .surface import Space
 from .mesh import FlatMesh
-from .problem import Problem
+from .problem import Frame, Problem
 
 State = dict[str, np.ndarray]
 TRAVEL = 0.15  # of the wire's radius; further from the last full solve, its estimate is not carried
-NEWTON_STEPS = 4
+NEWTON_STEPS = 6
 THINNING = 0.02  # a mesh is remade when this share more of its triangles are thin
 LOOSENING = 1.5  # of the sizes at each full solve, so that refinement which is no longer needed fades
 
@@ -59,7 +57,7 @@ def remember_mesh(problem: Problem, mesh: FlatMesh, nodes: Floats | None = None,
 def remember(film: Estimate) -> State:
     space = film.space
     state = remember_mesh(space.problem, space.mesh, film.iterate.nodes, space.order)
-    return state | {"errors": film.errors / film.area} if space.order >= LOWEST and film.rise == 1 else state
+    return state | {"errors": film.tails / film.area} if space.order >= LOWEST and film.rise == 1 else state
 
 
 def fits(start: Film, wires: list[Wire]) -> bool:
@@ -69,7 +67,7 @@ def fits(start: Film, wires: list[Wire]) -> bool:
 
 def _nodes(problem: Problem, start: Film) -> Floats:
     frame = problem.frame
-    return replace(frame, origin=frame.origin - start._state["origin"]).points_in(start._state["nodes"])
+    return Frame(frame.origin - start._state["origin"], frame.scale, frame.axes).points_in(start._state["nodes"])
 
 
 def recall(problem: Problem, start: Film) -> FlatMesh:
@@ -119,8 +117,8 @@ def follow(problem: Problem, mesh: FlatMesh, start: Film, options: Options) -> t
         # The means keep an element whose surplus happens to vanish from getting a huge weight.
         weights = (errors + errors.mean()) / (before + before.mean())
         weights, thin = weights * (errors.sum() / (weights @ before)), thin_share(nodes, mesh.elements)
-    nodes += transfer(moves, mesh.elements, interpolation(1, space.order), space.cells, space.count)
-    minimum = minimise(space, space.attach(nodes), NEWTON_SHARE * tol, NEWTON_STEPS, lambda: None)
+    nodes += space.interpolate(moves, mesh.elements, 1)
+    minimum = minimise(space, space.attach(nodes), NEWTON_SHARE * tol, NEWTON_STEPS, share=0)
     film = carried_estimate(space, minimum, weights)
     if not meets(film, tol) or film.unsound.any() or thin_share(film.iterate.nodes, mesh.elements) > thin + THINNING:
         return None

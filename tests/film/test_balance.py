@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from minsurf._forces import balanced
+from minsurf._kernels.loads import balanced
 
 
 @pytest.mark.parametrize(("dim", "spanned"), [(2, 2), (3, 3), (3, 2), (3, 1), (5, 5)])
