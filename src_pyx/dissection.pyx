@@ -2,6 +2,9 @@
 
 A load on the boundary reaches only the fronts whose part of the disk touches the boundary. So the
 boundary's Schur complement is applied by a solve that skips nearly the whole factor.
+
+A mesh with the symmetry of a hexagon has the same factor in each sector. One sector is dissected, its
+fronts solve for all six at once, and a last front holds the seams between them.
 """
 
 from cpython.exc cimport PyErr_CheckSignals
@@ -17,8 +20,11 @@ import numpy as np
 
 cdef enum:
     LEAF = 24  # nodes in a part that is eliminated whole: smaller parts cost more in calls than they save
+    SECTORS = 6
+    UNRANKED = 2147483647
     NARROW = 4  # up to this many right-hand sides, BLAS's copying of a panel costs more than the solve
     STRIP = 32  # columns of a panel that stay in cache from one right-hand side to the next
+    BLOCK = 192  # pivots at a time, so that Ctrl-C need not wait for a whole front
     SIGNAL_WORK = 4000000  # entries of fronts between two looks for Ctrl-C: about 50 ms
 
 
@@ -33,6 +39,7 @@ cdef struct Front:
     int[2] children  # -1 for none
     int oldest  # its subtree is the fronts from this one to itself
     int depth
+    int copies  # how many sectors it stands for
     bint loaded  # whether its subtree touches a kept node
     bint forgotten  # whether its panel is overwritten by later ones
     size_t listed, panel, update  # where its border, its columns of the factor and its update start
@@ -49,7 +56,8 @@ cdef class Dissection:
     """The factor of `matrix` without the rows `kept`, for nodes that lie at `uv` (n, 2).
 
     To save memory, parts of at most `forget` nodes away from the boundary are not stored: `extend`
-    factorises them again.
+    factorises them again. For a symmetric mesh, `sector` lists the nodes strictly inside one sector, and
+    `turn` gives for every node the one that it becomes in the next.
     """
 
     cdef ListMatrix matrix
@@ -63,18 +71,30 @@ cdef class Dissection:
     cdef double* factor
     cdef double* updates[2]  # stacks, for the fronts of even and of odd depth
     cdef double[::1] scratch  # for `apply`, which is called many times
-    cdef int inner, count, room, widest
+    cdef int[:, ::1] seams  # the rank that each rank on a seam has after so many turns
+    cdef int sector_size, inner, count, room, widest
     cdef size_t work
 
-    def __init__(self, ListMatrix matrix, const double[:, ::1] uv, const int[::1] kept, int forget=0):
+    def __init__(
+        self, ListMatrix matrix, const double[:, ::1] uv, const int[::1] kept, int forget=0,
+        const int[::1] sector=None, const int[::1] turn=None,
+    ):
         cdef int k
         self.matrix, self.uv, self.kept, self.inner = matrix, uv, kept, matrix.size - kept.shape[0]
         self.rank, self.scratch = np.zeros(matrix.size, np.int32), np.empty(1)
         self.order, self.where = np.empty((2, self.inner + 1), np.int32)
+        if sector is not None:
+            self.sector_size = sector.shape[0]
+            self.seams = np.empty((SECTORS, self.inner - SECTORS * self.sector_size), np.int32)
+            self.rank[:] = UNRANKED
         with nogil:
+            for k in range(self.sector_size):
+                self.rank[sector[k]] = 0
             for k in range(kept.shape[0]):
                 self.rank[kept[k]] = -1 - k
             self.find_order()
+            if self.sector_size:
+                self.order_other_sectors(turn)
             self.find_borders()
             self.find_room(forget)
             for k in range(self.count):
@@ -153,6 +173,31 @@ cdef class Dissection:
             free(nodes)
         return 0
 
+    cdef int order_other_sectors(self, const int[::1] turn) except -1 nogil:
+        cdef Front last
+        cdef int k, v, turns
+        memset(&last, 0, sizeof(Front))
+        last.first, last.oldest, last.depth, last.copies = SECTORS * self.sector_size, self.count, 1, 1
+        last.children[0] = last.children[1] = -1
+        for k in range(self.sector_size, last.first):
+            self.order[k] = turn[self.order[k - self.sector_size]]
+            self.rank[self.order[k]] = k
+        for v in range(self.matrix.size):
+            if self.rank[v] == UNRANKED:
+                self.rank[v], self.order[last.first + last.pivots] = last.first + last.pivots, v
+                last.pivots += 1
+        for k in range(last.pivots):
+            v = self.order[last.first + k]
+            for turns in range(SECTORS):
+                self.seams[turns, k], v = self.rank[v], turn[v]
+        return self.append(&last)
+
+    cdef inline int turned(self, int rank, int turns) noexcept nogil:
+        """A rank of the first sector or of a seam, after so many turns."""
+        if turns == 0 or rank < self.sector_size:
+            return rank + turns * self.sector_size
+        return self.seams[turns, rank - SECTORS * self.sector_size]
+
     cdef bint crosses(self, Node* node, int axis, double cut) noexcept nogil:
         """Whether a node below the cut has a neighbour above it that is in no separator yet."""
         cdef Row row
@@ -173,6 +218,7 @@ cdef class Dissection:
         cdef double cut
         memset(&front, 0, sizeof(Front))
         front.oldest, front.depth, front.first = self.count, depth, first
+        front.copies = SECTORS if self.sector_size else 1
         front.children[0] = front.children[1] = -1
         self.spend(last - first)
         if last - first > LEAF:
@@ -200,10 +246,13 @@ cdef class Dissection:
                 front.children[1] = self.dissect(nodes, below, above, depth + 1)
                 front.first = above
         front.pivots = last - front.first
+        return self.append(&front)
+
+    cdef int append(self, Front* front) except -1 nogil:
         if self.count == self.room:
             self.room = 2 * self.room + 64
             self.fronts = <Front*>checked(realloc(self.fronts, self.room * sizeof(Front)))
-        self.fronts[self.count] = front
+        self.fronts[self.count] = front[0]
         self.count += 1
         return self.count - 1
 
@@ -235,7 +284,7 @@ cdef class Dissection:
                     front.loaded |= rank < 0
                     self.list_rank(f, rank, last)
             used += front.border
-            self.widest = max(self.widest, front.pivots + front.border)
+            self.widest = max(self.widest, front.copies * (front.pivots + front.border))
             self.spend(front.border * front.border // 8)
         return 0
 
@@ -287,14 +336,13 @@ cdef class Dissection:
 
     cdef int eliminate(self, Front* front) except -1 nogil:
         """Gather a front's lower triangle by columns, factorise its pivots and leave its update."""
-        cdef int p = front.pivots, b = front.border, n = p + b, i, j, k, side, shift, info = 0
+        cdef int p = front.pivots, b = front.border, n = p + b, i, j, k, side, shift
         cdef double* panel = self.factor + front.panel
         cdef double* update = self.updates[front.depth % 2] + front.update
         cdef double* column
         cdef const double* source
         cdef const int* border
         cdef int* where = &self.where[0]
-        cdef double one = 1, minus = -1
         cdef Front* child
         cdef Row row
         memset(panel, 0, panel_size(front) * sizeof(double))
@@ -322,15 +370,44 @@ cdef class Dissection:
                     shift = 0 if k < p else p
                     for i in range(j, child.border):
                         column[where[border[i]] - shift] += source[i]
-        if p:
-            dpotrf(b"L", &p, panel, &n, &info)
-        if info:
-            with gil:
-                raise FloatingPointError("the stiffness matrix is not positive definite")
-        if p and b:
-            dtrsm(b"R", b"L", b"T", b"N", &b, &p, &one, panel, &n, panel + p, &n)
-            dsyrk(b"L", b"N", &b, &p, &minus, panel + p, &n, &one, update, &b)
-        return self.spend(<size_t>n * n)
+        if self.sector_size and front.copies == 1:
+            self.add_sectors(front - 1, panel, n)
+        return self.factorise(panel, update, p, b)
+
+    cdef int factorise(self, double* panel, double* update, int p, int b) except -1 nogil:
+        cdef int n = p + b, done = 0, count, left, below, info
+        cdef double one = 1, minus = -1
+        cdef double* block
+        cdef double* rest
+        while done < p:
+            count = min(<int>BLOCK, p - done)
+            left, below, block = p - done - count, n - done - count, panel + <size_t>done * (n + 1)
+            dpotrf(b"L", &count, block, &n, &info)
+            if info:
+                with gil:
+                    raise FloatingPointError("the stiffness matrix is not positive definite")
+            dtrsm(b"R", b"L", b"T", b"N", &below, &count, &one, block, &n, block + count, &n)
+            if left:
+                block, rest = block + count, block + <size_t>count * (n + 1)
+                dsyrk(b"L", b"N", &left, &count, &minus, block, &n, &one, rest, &n)
+                dgemm(b"N", b"T", &b, &left, &count, &minus, block + left, &n, block, &n, &one, rest + left, &n)
+            if b:
+                dsyrk(b"L", b"N", &b, &count, &minus, panel + <size_t>done * n + p, &n, &one, update, &b)
+            done += count
+            self.spend(<size_t>n * n)
+        return 0
+
+    cdef void add_sectors(self, Front* sector, double* panel, size_t n) noexcept nogil:
+        """Add the first sector's update to the seams' panel, once for each turn."""
+        cdef const int* border = self.borders + sector.listed
+        cdef const double* update = self.updates[0] + sector.update
+        cdef int turns, i, j, row, column, first = SECTORS * self.sector_size
+        for turns in range(SECTORS):
+            for j in range(sector.border):
+                column = self.turned(border[j], turns) - first
+                for i in range(j, sector.border):
+                    row = self.turned(border[i], turns) - first
+                    panel[min(row, column) * n + max(row, column)] += update[<size_t>j * sector.border + i]
 
     cdef int solve(self, const double[:, ::1] values, double* inside, bint everywhere) except -1 nogil:
         """Harmonic values by rank, in the loaded fronts. `everywhere` needs `inside` to be zero."""
@@ -340,8 +417,9 @@ cdef class Dissection:
         cdef Row row
         for f in range(self.count):
             front = self.fronts + f
-            if front.loaded:
-                memset(inside + <size_t>front.first * width, 0, sizeof(double) * front.pivots * width)
+            for k in range(front.copies if front.loaded else 0):
+                rank = front.first + k * self.sector_size
+                memset(inside + <size_t>rank * width, 0, sizeof(double) * front.pivots * width)
         for n in range(values.shape[0]):
             row = self.matrix.rows[self.kept[n]]
             for k in range(row.start, row.start + row.count):
@@ -369,21 +447,25 @@ cdef class Dissection:
         self, Front* front, double* inside, double* work, int width, bint forward
     ) noexcept nogil:
         """One front's share of a triangular solve, on a copy of its rows that is laid out by columns."""
-        cdef int p = front.pivots, n = p + front.border, i, axis
+        cdef int p = front.pivots, n = p + front.border, columns = width * front.copies, turns, i, axis
         cdef const int* border = self.borders + front.listed - p
         cdef double* row
-        for i in range(n):
-            row = inside + <size_t>width * (front.first + i if i < p else border[i])
-            for axis in range(width):
-                work[axis * n + i] = row[axis]
-        if p and width <= NARROW:
-            substitute_by_vectors(self.factor + front.panel, n, p, work, width, forward)
-        elif p:
-            substitute_by_blocks(self.factor + front.panel, n, p, work, width, forward)
-        for i in range(n if forward else p):
-            row = inside + <size_t>width * (front.first + i if i < p else border[i])
-            for axis in range(width):
-                row[axis] = work[axis * n + i]
+        if p == 0:
+            return
+        for turns in range(front.copies):
+            for i in range(n):
+                row = inside + <size_t>width * self.turned(front.first + i if i < p else border[i], turns)
+                for axis in range(width):
+                    work[(turns * width + axis) * n + i] = 0 if forward and i >= p else row[axis]
+        if columns <= NARROW:
+            substitute_by_vectors(self.factor + front.panel, n, p, work, columns, forward)
+        else:
+            substitute_by_blocks(self.factor + front.panel, n, p, work, columns, forward)
+        for turns in range(front.copies):
+            for i in range(n if forward else p):
+                row = inside + <size_t>width * self.turned(front.first + i if i < p else border[i], turns)
+                for axis in range(width):
+                    row[axis] = work[(turns * width + axis) * n + i] + (0 if i < p else row[axis])
 
 
 cdef void substitute_by_blocks(double* panel, int n, int p, double* x, int width, bint forward) noexcept nogil:

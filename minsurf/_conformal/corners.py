@@ -13,6 +13,7 @@ from .guess import Guess
 from .mapping import DiskMap
 from .newton import Newton
 from .problem import Options
+from .quality import Quality
 
 ON_CORNER = 1e-10
 STEPS, AT_REST = 10, 1e-3  # Newton steps to judge one seating, and the share of the spacing that ends them
@@ -37,8 +38,8 @@ def seat_corners(mapping: DiskMap, options: Options, faulty: Flags) -> bool:
     return not np.array_equal(mapping.fixed, before)
 
 
-def part_tied_nodes(mapping: DiskMap) -> bool:
-    """Hold apart the nodes that are pressed onto one point, where their triangles have no area."""
+def part_tied_nodes(mapping: DiskMap, options: Options) -> None:
+    """Hold apart nodes that are pressed onto one point, where triangles have no area, unless that folds."""
     places = np.append(mapping.places, mapping.places[0] + mapping.track.length)
     old, held = places.copy(), np.append(mapping.fixed, True)
     tied = np.concatenate([[False], mapping.gaps() < ON_CORNER, [False]])
@@ -50,10 +51,17 @@ def part_tied_nodes(mapping: DiskMap) -> bool:
             places[nodes] += PARTING * (np.interp(nodes, [first - 1, pivot, last + 1], beside) - old[nodes])
             held[nodes] = True
     if np.array_equal(places, old):
-        return False
+        return
+    newton, fixed, contact = Newton(mapping, options), mapping.fixed, mapping.contact
     mapping.fixed = held[:-1]
-    mapping.move(places[:-1], mapping.contact)
-    return True
+    newton.restart(places[:-1], contact)
+    if not _settles(newton, options.step_tol) or Quality(mapping).folded:
+        mapping.fixed = fixed
+        mapping.move(old[:-1], contact)
+
+
+def _settles(newton: Newton, tolerance: float) -> bool:
+    return any(newton.advance(1)[1] <= tolerance for _ in range(STEPS))
 
 
 def _seat_best(newton: Newton, corner: float) -> None:
@@ -88,7 +96,5 @@ def _seat(newton: Newton, corner: float, node: int, fixed: Flags) -> float:
     places[low:high] = np.interp(range(low, high), [low, node, high], [places[low], corner, places[high]])
     mapping.fixed = fixed | (np.arange(len(fixed)) == node)
     newton.restart(places[:-1], mapping.contact)
-    for _ in range(STEPS):
-        if not newton.advance(1)[1] > AT_REST * mapping.spacing:
-            break
+    _settles(newton, AT_REST * mapping.spacing)
     return newton.energy()

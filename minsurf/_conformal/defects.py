@@ -53,6 +53,11 @@ def _turning(mapping: DiskMap) -> Floats:
     return np.append(turned / mean, np.zeros(len(mapping.rim) - len(gaps)))
 
 
+def is_full(flags: Flags, most: float = np.inf) -> bool:
+    """Whether refining these edges would pass `most` boundary nodes, or the limit of every run."""
+    return bool(len(flags) + flags.sum() > min(most, MOST_BOUNDARY_NODES))
+
+
 def refinable(mapping: DiskMap) -> Flags:
     """The edges that are long enough in the disk. The tip of a sharp corner comes from a shorter arc."""
     return mapping.disk.arcs() > SHORTEST_ARC

@@ -2,13 +2,22 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from .._arrays import Floats, Indices
 from .._kernels.matrix import ListMatrix
 from .._kernels.refinement import Refiner
 from .lens import Lens
+from .meshes import ring_symmetry
 
+if TYPE_CHECKING:
+    from .._kernels.dissection import Dissection
+
+# On meshes above LARGE nodes, parts of up to FORGET nodes are factorised twice, to save a third of the memory.
+LARGE, FORGET = 300_000, 200
+SYMMETRIC = 20  # rings, from which on it pays to factorise only one sector of six
 NO_PAIRS = np.empty((0, 2), np.int32)
 
 
@@ -50,6 +59,14 @@ class Disk:
                 self.lens = lens
                 self._assemble(np.arange(len(self.nodes), dtype=np.int32))
                 return
+
+    def eliminated(self, kept: Indices) -> Dissection:
+        """The factor of the matrix without the nodes `kept`: the boundary, and perhaps the centre."""
+        from .._kernels.dissection import Dissection  # loads SciPy's LAPACK
+
+        if self.rings >= SYMMETRIC and self.lens is None and len(self.nodes) == self.first_inserted:
+            return Dissection(self.matrix, self.nodes, kept, 0, *ring_symmetry(self.rings))
+        return Dissection(self.matrix, self.nodes, kept, FORGET if len(self.nodes) > LARGE else 0)
 
     def grew_from(self, other: Disk) -> bool:
         """Whether `other` is the mesh that this one started as."""
@@ -94,7 +111,8 @@ class Disk:
     def _assemble(self, rows: Indices) -> None:
         self.chart = self.nodes if self.lens is None else self.lens.chart(self.nodes)
         self.uv = self.nodes if self.lens is None else self.lens.disk(self.nodes)
-        self.matrix.assemble(self.mesh, self.chart, rows)
+        for first in range(0, len(rows), LARGE):  # Ctrl-C waits for each call
+            self.matrix.assemble(self.mesh, self.chart, rows[first : first + LARGE])
 
 
 def _anticlockwise(points: Floats, elements: Indices) -> bool:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from .._arrays import Floats
 from .._checks import place, real_array
 from .._errors import InputError
 from .._film import Film
+from .._lazy import lazy
 from .._plot import Scene
 from .locate import Locator
 from .meshes import ON_CIRCLE
@@ -70,7 +70,7 @@ class ConformalFilm(Film):
 
         return refine_film(self, where, **options)
 
-    @cached_property
+    @lazy
     def _locator(self) -> Locator:
         return Locator(self.uv, self.faces)
 

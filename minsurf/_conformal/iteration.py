@@ -7,8 +7,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from .._film import Progress
-from .defects import MOST_BOUNDARY_NODES, defective, refinable, refine_boundary
-from .mapping import LARGE, DiskMap
+from .defects import defective, is_full, refinable, refine_boundary
+from .disk import LARGE
+from .mapping import DiskMap
 from .newton import Newton
 from .problem import Options
 from .quality import Quality, is_too_thin
@@ -28,7 +29,7 @@ class Log:
     rows: list[tuple[int, float, float, int]] = field(default_factory=list)
 
 
-def iterate(mapping: DiskMap, options: Options, log: Log, most: int = MOST_BOUNDARY_NODES) -> str:
+def iterate(mapping: DiskMap, options: Options, log: Log, most: float = np.inf) -> str:
     """Bring the map to rest with no defective edge, on at most `most` boundary nodes. Returns the status."""
     status = _to_rest(mapping, options, log, most)
     if mapping.centre is None:
@@ -47,7 +48,7 @@ def iterate(mapping: DiskMap, options: Options, log: Log, most: int = MOST_BOUND
     return status
 
 
-def _to_rest(mapping: DiskMap, options: Options, log: Log, most: int) -> str:
+def _to_rest(mapping: DiskMap, options: Options, log: Log, most: float) -> str:
     solver, move = None, np.inf
     while True:
         if solver is None or solver.wants_check(move):
@@ -56,7 +57,7 @@ def _to_rest(mapping: DiskMap, options: Options, log: Log, most: int) -> str:
                 return "too_thin"
             flags &= refinable(mapping)
             if flags.any():
-                if len(flags) + flags.sum() > most:
+                if is_full(flags, most):
                     return "max_nodes"
                 solver, move = None, np.inf
                 refine_boundary(mapping, flags, options)
@@ -78,6 +79,4 @@ def _progress(mapping: DiskMap, log: Log) -> Progress:
     if nodes > LARGE:  # the interior would cost more than the step
         return Progress(iteration, energy, np.inf, nodes)
     quality = Quality(mapping)
-    return Progress(
-        iteration, quality.area * mapping.track.scale**2, quality.error + quality.distortion, nodes
-    )
+    return Progress(iteration, quality.area * mapping.track.scale**2, quality.error, nodes)

@@ -14,9 +14,6 @@ from .track import norms
 if TYPE_CHECKING:
     from .._kernels.dissection import Dissection
 
-# On meshes above LARGE nodes, parts of up to FORGET nodes are factorised twice, which halves the memory.
-LARGE, FORGET = 300_000, 200
-
 
 class DiskMap:
     """The first `len(places)` boundary nodes are on the wire, from a fixed one on. Any others are free.
@@ -57,14 +54,9 @@ class DiskMap:
     @property
     def factor(self) -> Dissection:
         """The matrix with every node eliminated but the boundary and the centre."""
-        from .._kernels.dissection import Dissection  # loads SciPy's LAPACK
-
         if self._factor is None:
-            kept = self.disk.boundary
-            if self.centre is not None:
-                kept = np.append(kept, np.int32(self.centre[0]))
-            forget = FORGET if len(self.disk.uv) > LARGE else 0
-            self._factor = Dissection(self.disk.matrix, self.disk.nodes, kept, forget)
+            centre = [] if self.centre is None else [self.centre[0]]
+            self._factor = self.disk.eliminated(np.append(self.disk.boundary, centre).astype(np.int32))
         return self._factor
 
     def release_factor(self) -> None:

@@ -11,8 +11,8 @@ from .._checks import place, real_array
 from .._errors import InputError
 from .._kernels.triangulation import find_neighbours
 
-MAX_RINGS = 1200  # 4.3 million nodes and about 4 GB
-MAX_NODES = 5_000_000
+MAX_RINGS = 1000  # 3 million nodes, and 2 to 3 GB
+MAX_NODES = 4_000_000
 ON_CIRCLE = 1e-5  # a mesh saved with six digits still has its boundary on the circle
 
 
@@ -39,6 +39,14 @@ def ring_mesh(rings: int) -> StartingMesh:
         sectors[:, ::2] = np.stack([outer, ahead, inner], axis=2)
         sectors[:, 1::2] = np.stack([inner[:, :-1], ahead[:, :-1], inner[:, 1:]], axis=2)
     return StartingMesh(uv, elements, len(uv) - 6 * rings, rings)
+
+
+def ring_symmetry(rings: int) -> tuple[Indices, Indices]:
+    """The nodes strictly inside the first sector, and the node that a turn of 60° makes of each node."""
+    starts = [1 + 3 * k * (k - 1) for k in range(1, rings + 2)]
+    sector = [np.arange(starts[k - 1] + 1, starts[k - 1] + k) for k in range(1, rings)]
+    turn = [np.roll(np.arange(starts[k - 1], starts[k]), -k) for k in range(1, rings + 1)]
+    return np.concatenate(sector, dtype=np.int32), np.concatenate([[0], *turn], dtype=np.int32)
 
 
 def checked_triangles(points: Any, faces: Any, name: str) -> tuple[Floats, Indices]:

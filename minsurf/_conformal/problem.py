@@ -95,16 +95,16 @@ class Problem:
         if self.wire.closed:
             places = self.track.places_of(t) % self.track.length
             places = places[0] + (places - places[0]) % self.track.length
-            gaps = np.diff(places, append=places[0] + self.track.length)
+            gaps = np.diff(np.sort(places), append=places[0] + self.track.length)
         else:
             indices, t = np.roll(indices, -t.argmin()), np.roll(t, -t.argmin())
             if max(abs(t.min() - start), abs(t.max() - end)) > AT_END * (end - start):
                 raise InputError(f"two fixed points must be the wire's ends, at {start:.9g} and {end:.9g}")
             places = self.track.places_of(t)
             places[[0, t.argmax()]] = 0, self.track.length
-            gaps = np.diff(places)
-        if np.abs(gaps).min() <= 1e-12:
+            gaps = np.diff(np.sort(places))
+        if gaps.min() <= 1e-12:
             raise InputError(f"two fixed points are the same point of the wire: {dict(fixed)}")
-        if gaps.min() < 0:
+        if (np.diff(places) < 0).any():
             raise InputError(f"the fixed points are out of order: {dict(fixed)} must rise along the wire")
         return indices, places

@@ -17,7 +17,7 @@ CREASE = 0.5  # the cosine of 60°: neighbours in space that open less than this
 # The rest are shares of the area.
 ROUNDING = 1e-13
 FOLDED_IN_SPACE = 2e-3  # a branch point creases a few small triangles too
-LOST_LOBE, LOST_IN_ALL = 0.06, 0.25  # the paper's poor map loses 3% at each lobe, its collapses over 30%
+LOST_LOBE, LOST_IN_ALL = 0.06, 0.13  # the paper's poor map loses 11%, at six edges; its collapses over 30%
 OUT_OF_REACH = 0.015  # the most that edges too short to refine may leave out
 DISTORTED = 0.15  # energy over area: the paper's poor map has 13%, and maps stuck on corners 18% or more
 SKIPPING = 2.5  # times the spacing: a shorter edge is coarse, not collapsed

@@ -17,7 +17,7 @@ from .track import norms
 # paper's 48 boundary nodes, and fall in proportion up to 400, past which each round costs seconds.
 MISSED, DISTORTION, FEWEST, MOST = 0.01, 0.04, 48, 400
 SHARE = 0.5  # of the error, refined in one round
-ROUNDS = 40
+ROUNDS, MOST_ADDED = 40, 30_000  # nodes; the hardest shapes tried take half as many
 MENDS = 4  # rounds of each cure for folds; more hardly ever helps
 MENDABLE = 0.02  # a larger overlap is a wrong map, not a coarse one
 
@@ -43,11 +43,12 @@ def polish(mapping: DiskMap, options: Options, log: Log, for_accuracy: bool) -> 
         elif mendable and mends < MENDS and quality.folded:
             # The map is slow at an inward corner, so that errors from far away fold it there.
             marked, mends = quality.poorest(SHARE), mends + 1
-        elif for_accuracy and not quality.folded and part_tied_nodes(mapping):
-            continue
         else:
+            if for_accuracy and not quality.folded:
+                part_tied_nodes(mapping, options)
             return status
-        if not refine_marked(mapping, *marked, regular=True):
+        added = len(mapping.disk.uv) - mapping.disk.first_inserted
+        if added > MOST_ADDED or not refine_marked(mapping, *marked, regular=True):
             return status
     return iterate(mapping, options, log)
 

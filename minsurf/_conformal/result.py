@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._kernels.loads import balanced
 from .._arrays import Floats
+from .._kernels.loads import balanced
 from .._kernels.matrix import ListMatrix
 from .defects import MOST_BOUNDARY_NODES, SHORTEST_ARC
 from .film import HISTORY, ConformalFilm

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -10,9 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arrays import Floats
-from .._errors import ConvergenceWarning, InputError
+from .._errors import InputError
 from .._film import Progress
 from .._support import Support
+from .._warnings import warn
 from .disk import Disk
 from .film import ConformalFilm
 from .harmonic import guess_from_start
@@ -136,5 +136,5 @@ def _face_flags(where: ArrayLike, count: int) -> np.ndarray:
 
 def _warned(film: ConformalFilm, stacklevel: int = 3) -> ConformalFilm:
     if not film.converged:
-        warnings.warn(film.message, ConvergenceWarning, stacklevel=stacklevel)
+        warn(film.message, stacklevel)
     return film

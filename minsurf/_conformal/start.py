@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._support import closing_paths
-from .defects import LONG, MOST_BOUNDARY_NODES, defective, refinable, refine_boundary
+from .defects import LONG, defective, is_full, refinable, refine_boundary
 from .guess import TURN, Guess
 from .mapping import DiskMap
 from .normalisation import Normalisation, middle_node
@@ -144,7 +144,7 @@ def _laid_out(
         if fineness and options.refinement is not None:
             flags[: len(mapping.gaps())] |= fineness * mapping.gaps() > _side_limits(mapping)
         flags &= refinable(mapping)
-        if not flags.any() or len(flags) > MOST_BOUNDARY_NODES:
+        if not flags.any() or is_full(flags):
             return mapping
         refine_boundary(mapping, flags, options)
 

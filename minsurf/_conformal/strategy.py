@@ -88,7 +88,7 @@ class Run(NamedTuple):
 
     def _as_in_the_paper(self, disk: Disk, guess: Guess | None) -> Outcome:
         """With the user's refinement and no other."""
-        most = int(GROWTH * len(disk.boundary))
+        most = np.inf if self.options.refinement is None else GROWTH * len(disk.boundary)
         if guess is None:
             mapping = even_start(self.problem, disk, self.wanted, self.options)
         else:

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from functools import cached_property
-
 import numpy as np
 
 from .._arrays import Floats
 from .._kernels.sweep import Rail
+from .._lazy import lazy
 from .._wire import Wire
 
 # Place is length to about 1 / CELLS, and Newton's method gains that factor a step at the least.
@@ -62,11 +61,11 @@ class Track:
         sums = self._jump_sums[np.searchsorted(self.corners, ends)] + laps[..., None] * self._jump_sums[-1]
         return (sums[1] - sums[0]) / (2 * reach[:, None])
 
-    @cached_property
+    @lazy
     def sharp_corners(self) -> Floats:
         return self.corners[norms(self._jumps) > SHARP]
 
-    @cached_property
+    @lazy
     def plane(self) -> Floats | None:
         """Two orthonormal rows that span the wire's plane, if it has one. It runs anticlockwise in them."""
         arms = self.samples - self.samples[0]
@@ -77,22 +76,22 @@ class Track:
         area = flat[:-1, 0] @ flat[1:, 1] - flat[:-1, 1] @ flat[1:, 0]
         return axes if area >= 0 else axes[::-1]
 
-    @cached_property
+    @lazy
     def _tangents(self) -> Floats:
         return np.diff(self.samples, axis=0) / np.diff(self.places)[:, None]
 
-    @cached_property
+    @lazy
     def _turning(self) -> Floats:
         onward = np.vstack([self._tangents[1:], self._tangents[0 if self.closed else -1]])
         return running_sum(2 * np.arcsin(np.minimum(norms(onward - self._tangents) / 2, 1)))
 
-    @cached_property
+    @lazy
     def _jumps(self) -> Floats:
         """The change of the unit tangent at each corner."""
         cells = np.searchsorted(self.places, self.corners) % len(self._tangents)
         return self._tangents[cells] - self._tangents[cells - 1]
 
-    @cached_property
+    @lazy
     def _jump_sums(self) -> Floats:
         return running_sum(self._jumps)
 
