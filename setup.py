@@ -13,6 +13,7 @@ KERNELS = [
     "curve",
     "dissection",
     "distortion",
+    "fronts",
     "elements",
     "flat",
     "frontal",

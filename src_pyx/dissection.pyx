@@ -2,107 +2,44 @@
 
 A load on the boundary reaches only the fronts whose part of the disk touches the boundary. So the
 boundary's Schur complement is applied by a solve that skips nearly the whole factor.
-
-A mesh with the symmetry of a hexagon has the same factor in each sector. One sector is dissected, its
-fronts solve for all six at once, and a last front holds the seams between them.
 """
 
-from cpython.exc cimport PyErr_CheckSignals
-from libc.math cimport INFINITY, fabs
-from libc.stdlib cimport free, malloc, realloc
+from libc.stdlib cimport free, malloc
 from libc.string cimport memset
 from scipy.linalg.cython_blas cimport dgemm, dgemv, dsyrk, dtrsm, dtrsv
 from scipy.linalg.cython_lapack cimport dpotrf
 
-from minsurf._kernels.matrix cimport ListMatrix, Row
+from minsurf._kernels.fronts cimport SECTORS, Front, FrontTree, checked, turned
+from minsurf._kernels.matrix cimport Row
 
 import numpy as np
 
 cdef enum:
-    LEAF = 24  # nodes in a part that is eliminated whole: smaller parts cost more in calls than they save
-    SECTORS = 6
-    UNRANKED = 2147483647
     NARROW = 4  # up to this many right-hand sides, BLAS's copying of a panel costs more than the solve
     STRIP = 32  # columns of a panel that stay in cache from one right-hand side to the next
     BLOCK = 192  # pivots at a time, so that Ctrl-C need not wait for a whole front
-    SIGNAL_WORK = 4000000  # entries of fronts between two looks for Ctrl-C: about 50 ms
 
 
-cdef struct Node:
-    double[2] at
-    float reach  # no neighbour is further along either axis
-    int index
-
-
-cdef struct Front:
-    int first, pivots, border  # it eliminates the ranks first to first + pivots, and updates `border` others
-    int[2] children  # -1 for none
-    int oldest  # its subtree is the fronts from this one to itself
-    int depth
-    int copies  # how many sectors it stands for
-    bint loaded  # whether its subtree touches a kept node
-    bint forgotten  # whether its panel is overwritten by later ones
-    size_t listed, panel, update  # where its border, its columns of the factor and its update start
-
-
-cdef void* checked(void* memory) except NULL nogil:
-    if memory == NULL:
-        with gil:
-            raise MemoryError()
-    return memory
-
-
-cdef class Dissection:
+cdef class Dissection(FrontTree):
     """The factor of `matrix` without the rows `kept`, for nodes that lie at `uv` (n, 2).
 
     To save memory, parts of at most `forget` nodes away from the boundary are not stored: `extend`
-    factorises them again. For a symmetric mesh, `sector` lists the nodes strictly inside one sector, and
-    `turn` gives for every node the one that it becomes in the next.
+    factorises them again. `sector` and `turn` are as for FrontTree.
     """
 
-    cdef ListMatrix matrix
-    cdef const double[:, ::1] uv
-    cdef const int[::1] kept
-    cdef int[::1] rank  # a node's place in the elimination, or -1 - its place in `kept`
-    cdef int[::1] order, where
-    cdef Front* fronts
-    cdef int* borders
     cdef double[::1] pool  # NumPy's, which asks for large pages; the next three point into it
     cdef double* factor
     cdef double* updates[2]  # stacks, for the fronts of even and of odd depth
     cdef double[::1] scratch  # for `apply`, which is called many times
-    cdef int[:, ::1] seams  # the rank that each rank on a seam has after so many turns
-    cdef int sector_size, inner, count, room, widest
-    cdef size_t work
 
-    def __init__(
-        self, ListMatrix matrix, const double[:, ::1] uv, const int[::1] kept, int forget=0,
-        const int[::1] sector=None, const int[::1] turn=None,
-    ):
+    def __init__(self, matrix, uv, kept, int forget=0, sector=None, turn=None):
+        FrontTree.__init__(self, matrix, uv, kept, sector, turn)
         cdef int k
-        self.matrix, self.uv, self.kept, self.inner = matrix, uv, kept, matrix.size - kept.shape[0]
-        self.rank, self.scratch = np.zeros(matrix.size, np.int32), np.empty(1)
-        self.order, self.where = np.empty((2, self.inner + 1), np.int32)
-        if sector is not None:
-            self.sector_size = sector.shape[0]
-            self.seams = np.empty((SECTORS, self.inner - SECTORS * self.sector_size), np.int32)
-            self.rank[:] = UNRANKED
+        self.scratch = np.empty(1)
         with nogil:
-            for k in range(self.sector_size):
-                self.rank[sector[k]] = 0
-            for k in range(kept.shape[0]):
-                self.rank[kept[k]] = -1 - k
-            self.find_order()
-            if self.sector_size:
-                self.order_other_sectors(turn)
-            self.find_borders()
             self.find_room(forget)
             for k in range(self.count):
                 self.eliminate(self.fronts + k)
-
-    def __dealloc__(self):
-        free(self.fronts)
-        free(self.borders)
 
     def apply(self, const double[:, ::1] values):
         """The Schur complement times `values`, of shape (kept, k)."""
@@ -141,163 +78,6 @@ cdef class Dissection:
                 for axis in range(values.shape[1]):
                     points[v, axis] = inside[rank, axis] if rank >= 0 else values[-1 - rank, axis]
         return result
-
-    cdef int spend(self, size_t work) except -1 nogil:
-        self.work += work
-        if self.work > SIGNAL_WORK:
-            self.work = 0
-            with gil:
-                PyErr_CheckSignals()
-        return 0
-
-    cdef int find_order(self) except -1 nogil:
-        cdef Node* nodes = <Node*>checked(malloc((self.inner + 1) * sizeof(Node)))
-        cdef int v, k, u, n = 0
-        cdef double reach
-        cdef Row row
-        for v in range(self.matrix.size):
-            if self.rank[v] == 0:
-                row, reach = self.matrix.rows[v], 0
-                for k in range(row.start, row.start + row.count):
-                    u = self.matrix.columns[k]
-                    reach = max(reach, fabs(self.uv[u, 0] - self.uv[v, 0]), fabs(self.uv[u, 1] - self.uv[v, 1]))
-                nodes[n].at[0], nodes[n].at[1] = self.uv[v, 0], self.uv[v, 1]
-                nodes[n].reach, nodes[n].index = 1.001 * reach, v
-                n += 1
-        try:
-            if n:
-                self.dissect(nodes, 0, n, 0)
-            for k in range(n):
-                self.order[k], self.rank[nodes[k].index] = nodes[k].index, k
-        finally:
-            free(nodes)
-        return 0
-
-    cdef int order_other_sectors(self, const int[::1] turn) except -1 nogil:
-        cdef Front last
-        cdef int k, v, turns
-        memset(&last, 0, sizeof(Front))
-        last.first, last.oldest, last.depth, last.copies = SECTORS * self.sector_size, self.count, 1, 1
-        last.children[0] = last.children[1] = -1
-        for k in range(self.sector_size, last.first):
-            self.order[k] = turn[self.order[k - self.sector_size]]
-            self.rank[self.order[k]] = k
-        for v in range(self.matrix.size):
-            if self.rank[v] == UNRANKED:
-                self.rank[v], self.order[last.first + last.pivots] = last.first + last.pivots, v
-                last.pivots += 1
-        for k in range(last.pivots):
-            v = self.order[last.first + k]
-            for turns in range(SECTORS):
-                self.seams[turns, k], v = self.rank[v], turn[v]
-        return self.append(&last)
-
-    cdef inline int turned(self, int rank, int turns) noexcept nogil:
-        """A rank of the first sector or of a seam, after so many turns."""
-        if turns == 0 or rank < self.sector_size:
-            return rank + turns * self.sector_size
-        return self.seams[turns, rank - SECTORS * self.sector_size]
-
-    cdef bint crosses(self, Node* node, int axis, double cut) noexcept nogil:
-        """Whether a node below the cut has a neighbour above it that is in no separator yet."""
-        cdef Row row
-        cdef int k, u
-        if node.at[axis] + node.reach >= cut:
-            row = self.matrix.rows[node.index]
-            for k in range(row.start, row.start + row.count):
-                u = self.matrix.columns[k]
-                if self.uv[u, axis] >= cut and self.rank[u] == 0:
-                    return True
-        return False
-
-    cdef int dissect(self, Node* nodes, int first, int last, int depth) except -1 nogil:
-        """Sort nodes[first:last] into two halves and their separator. Returns the separator's front."""
-        cdef Front front
-        cdef int k, axis, below = first, above = last
-        cdef double[2] low, high, total
-        cdef double cut
-        memset(&front, 0, sizeof(Front))
-        front.oldest, front.depth, front.first = self.count, depth, first
-        front.copies = SECTORS if self.sector_size else 1
-        front.children[0] = front.children[1] = -1
-        self.spend(last - first)
-        if last - first > LEAF:
-            low[0], low[1], high[0], high[1], total[0], total[1] = INFINITY, INFINITY, -INFINITY, -INFINITY, 0, 0
-            for k in range(first, last):
-                for axis in range(2):
-                    low[axis], high[axis] = min(low[axis], nodes[k].at[axis]), max(high[axis], nodes[k].at[axis])
-                    total[axis] += nodes[k].at[axis] - nodes[first].at[axis]
-            axis = high[1] - low[1] > high[0] - low[0]
-            cut = nodes[first].at[axis] + total[axis] / (last - first)
-            if low[axis] < cut <= high[axis]:
-                k = first
-                while k < above:
-                    if nodes[k].at[axis] >= cut:
-                        k += 1
-                    elif self.crosses(nodes + k, axis, cut):
-                        self.rank[nodes[k].index] = 1
-                        above -= 1
-                        nodes[k], nodes[above] = nodes[above], nodes[k]
-                    else:
-                        nodes[k], nodes[below] = nodes[below], nodes[k]
-                        below, k = below + 1, k + 1
-                if below > first:
-                    front.children[0] = self.dissect(nodes, first, below, depth + 1)
-                front.children[1] = self.dissect(nodes, below, above, depth + 1)
-                front.first = above
-        front.pivots = last - front.first
-        return self.append(&front)
-
-    cdef int append(self, Front* front) except -1 nogil:
-        if self.count == self.room:
-            self.room = 2 * self.room + 64
-            self.fronts = <Front*>checked(realloc(self.fronts, self.room * sizeof(Front)))
-        self.fronts[self.count] = front[0]
-        self.count += 1
-        return self.count - 1
-
-    cdef int find_borders(self) except -1 nogil:
-        """List, in rising order, the later ranks that each front's subtree touches."""
-        cdef size_t used = 0, room = 0, need
-        cdef int f, side, k, j, rank, last
-        cdef Front* front
-        cdef Front* child
-        cdef Row row
-        for k in range(self.inner):
-            self.where[k] = -1  # here, the last front that listed this rank
-        for f in range(self.count):
-            front = self.fronts + f
-            front.listed, last, need = used, front.first + front.pivots, used + self.inner
-            if need > room:
-                room = 2 * need
-                self.borders = <int*>checked(realloc(self.borders, room * sizeof(int)))
-            for side in range(2):
-                if front.children[side] >= 0:
-                    child = self.fronts + front.children[side]
-                    front.loaded |= child.loaded
-                    for k in range(child.border):
-                        self.list_rank(f, self.borders[child.listed + k], last)
-            for k in range(front.first, last):
-                row = self.matrix.rows[self.order[k]]
-                for j in range(row.start, row.start + row.count):
-                    rank = self.rank[self.matrix.columns[j]]
-                    front.loaded |= rank < 0
-                    self.list_rank(f, rank, last)
-            used += front.border
-            self.widest = max(self.widest, front.copies * (front.pivots + front.border))
-            self.spend(front.border * front.border // 8)
-        return 0
-
-    cdef inline void list_rank(self, int f, int rank, int last) noexcept nogil:
-        cdef int* border = self.borders + self.fronts[f].listed
-        cdef int k = self.fronts[f].border
-        if rank >= last and self.where[rank] != f:
-            self.where[rank] = f
-            self.fronts[f].border += 1
-            while k > 0 and border[k - 1] > rank:
-                border[k] = border[k - 1]
-                k -= 1
-            border[k] = rank
 
     cdef int find_room(self, int forget) except -1 nogil:
         """Lay out the panels and the updates. Forgotten subtrees share the factor's start."""
@@ -390,7 +170,9 @@ cdef class Dissection:
             if left:
                 block, rest = block + count, block + <size_t>count * (n + 1)
                 dsyrk(b"L", b"N", &left, &count, &minus, block, &n, &one, rest, &n)
-                dgemm(b"N", b"T", &b, &left, &count, &minus, block + left, &n, block, &n, &one, rest + left, &n)
+                dgemm(
+                    b"N", b"T", &b, &left, &count, &minus, block + left, &n, block, &n, &one, rest + left, &n
+                )
             if b:
                 dsyrk(b"L", b"N", &b, &count, &minus, panel + <size_t>done * n + p, &n, &one, update, &b)
             done += count
@@ -404,9 +186,9 @@ cdef class Dissection:
         cdef int turns, i, j, row, column, first = SECTORS * self.sector_size
         for turns in range(SECTORS):
             for j in range(sector.border):
-                column = self.turned(border[j], turns) - first
+                column = turned(self, border[j], turns) - first
                 for i in range(j, sector.border):
-                    row = self.turned(border[i], turns) - first
+                    row = turned(self, border[i], turns) - first
                     panel[min(row, column) * n + max(row, column)] += update[<size_t>j * sector.border + i]
 
     cdef int solve(self, const double[:, ::1] values, double* inside, bint everywhere) except -1 nogil:
@@ -454,21 +236,21 @@ cdef class Dissection:
             return
         for turns in range(front.copies):
             for i in range(n):
-                row = inside + <size_t>width * self.turned(front.first + i if i < p else border[i], turns)
+                row = inside + <size_t>width * turned(self, front.first + i if i < p else border[i], turns)
                 for axis in range(width):
                     work[(turns * width + axis) * n + i] = 0 if forward and i >= p else row[axis]
         if columns <= NARROW:
-            substitute_by_vectors(self.factor + front.panel, n, p, work, columns, forward)
+            by_vectors(self.factor + front.panel, n, p, work, columns, forward)
         else:
-            substitute_by_blocks(self.factor + front.panel, n, p, work, columns, forward)
+            by_blocks(self.factor + front.panel, n, p, work, columns, forward)
         for turns in range(front.copies):
             for i in range(n if forward else p):
-                row = inside + <size_t>width * self.turned(front.first + i if i < p else border[i], turns)
+                row = inside + <size_t>width * turned(self, front.first + i if i < p else border[i], turns)
                 for axis in range(width):
                     row[axis] = work[(turns * width + axis) * n + i] + (0 if i < p else row[axis])
 
 
-cdef void substitute_by_blocks(double* panel, int n, int p, double* x, int width, bint forward) noexcept nogil:
+cdef void by_blocks(double* panel, int n, int p, double* x, int width, bint forward) noexcept nogil:
     cdef int b = n - p
     cdef double one = 1, minus = -1
     if forward:
@@ -479,7 +261,7 @@ cdef void substitute_by_blocks(double* panel, int n, int p, double* x, int width
         dtrsm(b"L", b"L", b"T", b"N", &p, &width, &one, panel, &n, x, &n)
 
 
-cdef void substitute_by_vectors(double* panel, int n, int p, double* x, int width, bint forward) noexcept nogil:
+cdef void by_vectors(double* panel, int n, int p, double* x, int width, bint forward) noexcept nogil:
     cdef int strips = (p + STRIP - 1) // STRIP, unit = 1, k, first, count, below, axis
     cdef double one = 1, minus = -1
     cdef double* strip

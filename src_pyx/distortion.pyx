@@ -16,7 +16,8 @@ def measure(Triangulation mesh, const double[:, ::1] uv, const double[:, ::1] po
     with nogil:
         for t in range(mesh.triangle_count):
             a, b, c = mesh.corner[3 * t], mesh.corner[3 * t + 1], mesh.corner[3 * t + 2]
-            pu, pv, qu, qv = uv[b, 0] - uv[a, 0], uv[b, 1] - uv[a, 1], uv[c, 0] - uv[a, 0], uv[c, 1] - uv[a, 1]
+            pu, pv = uv[b, 0] - uv[a, 0], uv[b, 1] - uv[a, 1]
+            qu, qv = uv[c, 0] - uv[a, 0], uv[c, 1] - uv[a, 1]
             squared = stretch = 0
             for i in range(dim):
                 p, q = points[b, i] - points[a, i], points[c, i] - points[a, i]

@@ -45,9 +45,9 @@ cdef class Rail:
     cdef const double[::1] knots, places, stops
     cdef double length
 
-    def __init__(self, Curve curve, const double[::1] knots, const double[::1] places, const double[::1] stops):
+    def __init__(self, Curve curve, knots, places, stops):
         self.curve, self.knots, self.places, self.stops = curve, knots, places, stops
-        self.length = places[places.shape[0] - 1]
+        self.length = self.places[self.places.shape[0] - 1]
 
     def points(self, const double[::1] places):
         """The points at n places, shape (n, d)."""
@@ -73,7 +73,8 @@ cdef class Rail:
         with nogil:
             for n in range(places.shape[0]):
                 self.frame(
-                    places[n], &slopes[n, 0], &point[0], &out[0, n, 0], &out[1, n, 0], &limits[0, n], &limits[1, n]
+                    places[n], &slopes[n, 0], &point[0], &out[0, n, 0], &out[1, n, 0],
+                    &limits[0, n], &limits[1, n]
                 )
         return vectors, room
 
@@ -133,7 +134,7 @@ cdef class Rail:
         self, double* place, double* point, const double* offset, double least, double most, double* work
     ) noexcept nogil:
         """One Newton step, within [least, most], towards point - offset. Returns its length."""
-        cdef int axis, halvings, dim = self.curve.dim
+        cdef int axis, _halvings, dim = self.curve.dim
         cdef double* moved = work
         cdef double* tangent = work + dim
         cdef double* bend = work + 2 * dim
@@ -144,7 +145,7 @@ cdef class Rail:
         room = on if step > 0 else back
         if room == 0:
             return 0
-        for halvings in range(30):
+        for _halvings in range(30):
             self.curve.evaluate(self.parameter(place[0] + step), moved, NULL, NULL)
             gain = 0
             for axis in range(dim):
@@ -195,7 +196,7 @@ def sweep(
     """
     cdef int dim = points.shape[1], last = places.shape[0] - 1, done = 0, v, j, k, axis
     cdef double[::1] work = np.empty(4 * dim)
-    cdef double longest = INFINITY, behind, ahead, least, most
+    cdef double longest = INFINITY, moved, behind, ahead, least, most
     cdef const Row* row
     with nogil:
         while done < count and longest > tolerance:
@@ -203,20 +204,22 @@ def sweep(
             for v in range(matrix.size):
                 row = matrix.rows + v
                 if status[v] == 0:
-                    longest = max(longest, gauss_seidel(row, matrix.columns, matrix.values, &points[0, 0], v, dim))
+                    moved = gauss_seidel(row, matrix.columns, matrix.values, &points[0, 0], v, dim)
+                    longest = max(longest, moved)
                 elif 0 < status[v] <= boundary_count:
                     for axis in range(dim):
                         work[axis] = 0
                         for k in range(row.start, row.start + row.count):
-                            work[axis] += matrix.values[k] * (points[matrix.columns[k], axis] - points[v, axis])
+                            j = matrix.columns[k]
+                            work[axis] += matrix.values[k] * (points[j, axis] - points[v, axis])
                         work[axis] /= row.diagonal
                     j = status[v] - 1
                     behind = places[j] - (places[j - 1] if j > 0 else places[last] - rail.length)
                     ahead = (places[j + 1] if j < last else places[0] + rail.length) - places[j]
-                    least, most = min(max(-behind, ahead - widest), 0.0), max(min(ahead, widest - behind), 0.0)
-                    longest = max(
-                        longest, rail.slide(&places[j], &points[v, 0], &work[0], least, most, &work[dim]) ** 2
-                    )
+                    least = min(max(-behind, ahead - widest), 0.0)
+                    most = max(min(ahead, widest - behind), 0.0)
+                    moved = rail.slide(&places[j], &points[v, 0], &work[0], least, most, &work[dim])
+                    longest = max(longest, moved * moved)
             longest = sqrt(longest)
             done += 1
     return done, longest

@@ -15,7 +15,7 @@ from .meshes import ring_symmetry
 if TYPE_CHECKING:
     from .._kernels.dissection import Dissection
 
-# On meshes above LARGE nodes, parts of up to FORGET nodes are factorised twice, to save a third of the memory.
+# Above LARGE nodes, parts of up to FORGET nodes are factorised twice: that saves 250 MB a million.
 LARGE, FORGET = 300_000, 200
 SYMMETRIC = 20  # rings, from which on it pays to factorise only one sector of six
 NO_PAIRS = np.empty((0, 2), np.int32)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from .._errors import InputError
 from .._film import Film
 from .._kernels.matrix import ListMatrix
 from .._kernels.refinement import Refiner
+from .._wire import Wire
 from .disk import NO_PAIRS
 from .guess import TURN, Guess
 from .locate import barycentric
@@ -20,15 +22,29 @@ from .track import norms, running_sum
 
 TRIANGLES = 2500  # a film is subdivided to this many, since a node must start on the right side of a corner
 ARCS = 32  # of equal length, whose measures pick the most central vertex
+SIDES = 1000  # a polygon with far more is stood in for by one with about this many
 LEAST_MEASURE = 1e-18
 
 
 def guess_from_coarse_film(problem: Problem, centre: Floats | None) -> Guess:
     from .._area import coarse_film
 
-    film = coarse_film(problem.wire, problem.support)
-    places = problem.track.places_of(np.asarray(film.parameters))
-    points = (film.vertices - problem.track.origin) / problem.track.scale
+    track, film = problem.track, None
+    if len(track.corners) > 2 * SIDES:
+        marks = np.linspace(0, track.length, SIDES + 1)
+        marks = np.union1d(marks, track.sharp_corners) if len(track.sharp_corners) < SIDES else marks
+        outline = track.points(marks)
+        with suppress(InputError):  # fewer sides may cross each other
+            polygon = Wire.from_points(outline * track.scale + track.origin, closed=track.closed)
+            film, lengths = (
+                coarse_film(polygon, problem.support),
+                running_sum(norms(np.diff(outline, axis=0))),
+            )
+            places = np.interp(np.asarray(film.parameters) * (lengths[-1] / TURN), lengths, marks)
+    if film is None:
+        film = coarse_film(problem.wire, problem.support)
+        places = track.places_of(np.asarray(film.parameters))
+    points = (film.vertices - track.origin) / track.scale
     return _guess(problem, points, film.faces, np.asarray(film.boundary), places, centre)
 
 
@@ -47,7 +63,7 @@ def guess_from_start(problem: Problem, start: Any, centre: Floats | None) -> Gue
         )
     loop, points = disk_boundary(vertices, faces, "the start"), (vertices - track.origin) / track.scale
     along = np.union1d(track.places, np.linspace(0, track.length, 16 * len(loop)))
-    misses, nearest = KDTree(track.points(along)).query(points[loop])
+    misses, nearest = map(np.asarray, KDTree(track.points(along)).query(points[loop]))
     places = along[nearest]
     if track.closed:
         places = np.unwrap(np.append(places, places[0]), period=track.length)
@@ -133,7 +149,7 @@ def _harmonic_measure(
         arcs = np.unique(
             (running_sum(lengths)[:-1] * (ARCS / lengths.sum())).astype(int), return_inverse=True
         )[1]
-        seen = solve(coupling @ np.eye(arcs.max() + 1)[arcs])
+        seen = solve(np.asarray(coupling @ np.eye(arcs.max() + 1)[arcs]))
         source[inner[np.log(np.maximum(seen, 1e-300)).sum(axis=1).argmax()]] = 1
     else:
         assert problem.track.plane is not None

@@ -16,7 +16,7 @@ from .quality import Quality, is_too_thin
 from .relaxation import Relaxation
 from .track import norms
 
-SOLVERS = {"newton": Newton, "relaxation": Relaxation}
+SOLVERS: dict[str, type[Newton | Relaxation]] = {"newton": Newton, "relaxation": Relaxation}
 GAIN = 0.8  # a round of multipliers that leaves more than this of the miss is the last
 CENTRED = 0.01  # of the spacing: the miss that may then be left
 
@@ -43,7 +43,7 @@ def iterate(mapping: DiskMap, options: Options, log: Log, most: float = np.inf) 
             status = "off_center" if norms(miss) > CENTRED * mapping.spacing else status
             break
         mapping.hold_centre(mapping.centre[1] + miss)
-        status, last = _to_rest(mapping, options, log, most), norms(miss)
+        status, last = _to_rest(mapping, options, log, most), float(norms(miss))
     mapping.hold_centre(goal)
     return status
 

@@ -26,11 +26,11 @@ class Locator:
 
         self.uv, self.faces = uv, faces
         self.neighbours = find_neighbours(np.ascontiguousarray(faces, np.int32), len(uv))
-        self.tree = KDTree(sum(uv[corner] for corner in faces.T) / 3, balanced_tree=False)
+        self.tree = KDTree(uv[faces].mean(axis=1), balanced_tree=False)
 
     def __call__(self, points: Floats) -> tuple[Indices, Floats]:
         """Each point's triangle and weights. One between an edge and its arc gets that edge's triangle."""
-        found = self.tree.query(points)[1]
+        found = np.array(self.tree.query(points)[1], np.int32)
         walking = np.arange(len(points))
         for _ in range(LONGEST_WALK):
             weights = barycentric(self.uv[self.faces[found[walking]]], points[walking])

@@ -70,8 +70,8 @@ class Newton:
         (tangents, bends), room = mapping.track.rail.frames(mapping.places, self.slopes[:count])
         room[:, mapping.fixed] = 0
         if len(mapping.track.corners):  # those that a node crosses in a step act on it as curvature
-            bends += mapping.track.kinks(mapping.places, self.reach) * room.all(axis=0)[:, None]
-        moving = room.any(axis=0)
+            bends += mapping.track.kinks(mapping.places, self.reach) * (room.min(axis=0) > 0)[:, None]
+        moving = _movable(room)
         nodes, vectors = np.arange(count), tangents * moving[:, None]
         curvature = np.where(moving, np.einsum("ij,ij->i", bends, self.slopes[:count]), 1.0)
         if len(mapping.contact):
@@ -99,7 +99,7 @@ class Newton:
     def _limits(self, model: Quadratic, room: Floats) -> Limits:
         """Nodes keep their order, open no wide gap, stay within `room` and stay on the plate."""
         mapping, count = self.mapping, len(self.mapping.places)
-        gaps, moving = mapping.gaps(), room.any(axis=0)
+        gaps, moving = mapping.gaps(), _movable(room)
         pairs = np.column_stack([np.arange(len(gaps)), np.arange(1, len(gaps) + 1) % count])
         singles = np.arange(count)[:, None].repeat(2, axis=1)
         closing, forward = moving[pairs] * [1.0, -1.0], moving[singles] * [1.0, 0.0]
@@ -128,7 +128,7 @@ class Newton:
         if promised > ROUNDING * energy:
             return 0.0
         for share in shares:
-            moved = _in_order(places + share * slides, ~room.any(axis=0), mapping.track.length)
+            moved = _in_order(places + share * slides, ~_movable(room), mapping.track.length)
             mapping.move(moved, contact + share * shifts)
             slopes = self.schur.times(mapping.held())
             change = np.vdot(mapping.held() - before, slopes + self.slopes) / 2  # exact for a quadratic
@@ -158,6 +158,10 @@ class Newton:
         energy = self.energy()
         self._descend(model, self.mapping.spacing / 4 * direction, room, SHARES[:6])
         return float(self.reach.max()) if self.energy() < energy * (1 - 1e-10) else 0.0
+
+
+def _movable(room: Floats) -> Flags:
+    return room.max(axis=0) > 0
 
 
 def _widened(rows: np.ndarray, width: int) -> np.ndarray:

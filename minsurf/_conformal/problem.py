@@ -101,7 +101,7 @@ class Problem:
             if max(abs(t.min() - start), abs(t.max() - end)) > AT_END * (end - start):
                 raise InputError(f"two fixed points must be the wire's ends, at {start:.9g} and {end:.9g}")
             places = self.track.places_of(t)
-            places[[0, t.argmax()]] = 0, self.track.length
+            places[0], places[t.argmax()] = 0, self.track.length
             gaps = np.diff(np.sort(places))
         if gaps.min() <= 1e-12:
             raise InputError(f"two fixed points are the same point of the wire: {dict(fixed)}")

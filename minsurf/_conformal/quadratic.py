@@ -59,7 +59,7 @@ class Limits(NamedTuple):
         entries = STIFF * weights[:, :, None] * weights[:, None, :]
         rows, columns = np.broadcast_arrays(unknowns[:, :, None], unknowns[:, None, :])
         load = np.bincount(unknowns.ravel(), (STIFF * weights * self.room[active, None]).ravel(), size)
-        return entries.ravel(), (rows.ravel(), columns.ravel()), load
+        return entries.ravel(), (rows.ravel(), columns.ravel()), np.asarray(load, float)
 
 
 @dataclass
@@ -150,7 +150,7 @@ class Quadratic:
             modes = np.fft.rfft(self.displacements(local), axis=0) / waves[:, None]
             return restrain(self._components(np.fft.irfft(modes, self.schur.size, axis=0))) + 0.01 * local
 
-        goal = RESIDUAL**2 * (self.gradient @ precondition(self.gradient))
+        goal = RESIDUAL**2 * float(self.gradient @ precondition(self.gradient))
         start = restrain(guess + load)
         return conjugate_gradients(hessian, precondition, load - self.gradient, start, goal)
 

@@ -73,8 +73,8 @@ class Quality:
             )
         if self.distortion > DISTORTED:
             return "distorted", (
-                f"the map came to rest far from conformal: its energy is {self.distortion:.0%} above its area."
-                f" Use more rings or other fixed points; {OTHER_SOLVER}"
+                f"the map came to rest far from conformal, with an energy {self.distortion:.0%} above its"
+                f" area. Use more rings or other fixed points; {OTHER_SOLVER}"
             )
         return self._pierced()
 
@@ -139,7 +139,8 @@ def _wire_slivers(mapping: DiskMap) -> Floats:
     at = np.sort(np.concatenate([samples.ravel(), corners, [starts[0] + track.length]]))
     edges, points = np.searchsorted(starts, at[:-1], side="right") - 1, track.points(at)
     hubs = mapping.rim[edges]
-    return np.bincount(edges, _triangle_areas(points[:-1] - hubs, points[1:] - hubs), len(gaps))
+    areas = _triangle_areas(points[:-1] - hubs, points[1:] - hubs)
+    return np.asarray(np.bincount(edges, areas, len(gaps)), float)
 
 
 def _contact_line(mapping: DiskMap) -> Floats:

@@ -16,16 +16,17 @@ from .track import norms
 # When the library picks the start, it refines until these shares of the area are met. They are for the
 # paper's 48 boundary nodes, and fall in proportion up to 400, past which each round costs seconds.
 MISSED, DISTORTION, FEWEST, MOST = 0.01, 0.04, 48, 400
+LENIENT = 3.5  # times those shares, with the paper's three fixed points: just short of a fault
 SHARE = 0.5  # of the error, refined in one round
-ROUNDS, MOST_ADDED = 40, 30_000  # nodes; the hardest shapes tried take half as many
+ROUNDS, MOST_ADDED = 40, 20_000  # nodes; a star with 16 long spikes takes a fifth of them
 MENDS = 4  # rounds of each cure for folds; more hardly ever helps
 MENDABLE = 0.02  # a larger overlap is a wrong map, not a coarse one
 
 
 def polish(mapping: DiskMap, options: Options, log: Log, for_accuracy: bool) -> str:
-    """Iterate, and refine away folds and, if asked, the grossest errors. Returns the status."""
+    """Iterate, and refine away folds and the grossest errors. Returns the status."""
     starting_nodes = np.count_nonzero(mapping.disk.boundary < mapping.disk.first_inserted)
-    slack = FEWEST / np.clip(starting_nodes, FEWEST, MOST) if for_accuracy else np.inf
+    slack = FEWEST / np.clip(starting_nodes, FEWEST, MOST) if for_accuracy else LENIENT
     mends = seatings = 0
     for _ in range(ROUNDS):
         status = iterate(mapping, options, log)
@@ -47,7 +48,7 @@ def polish(mapping: DiskMap, options: Options, log: Log, for_accuracy: bool) -> 
             if for_accuracy and not quality.folded:
                 part_tied_nodes(mapping, options)
             return status
-        added = len(mapping.disk.uv) - mapping.disk.first_inserted
+        added = len(mapping.disk.uv) - mapping.disk.first_inserted + 2 * marked[1].sum()
         if added > MOST_ADDED or not refine_marked(mapping, *marked, regular=True):
             return status
     return iterate(mapping, options, log)

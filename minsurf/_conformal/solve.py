@@ -24,6 +24,7 @@ from .quality import Quality
 from .repair import SHARE, polish, refine_marked
 from .result import film_of
 from .strategy import Run
+from .threads import one_blas_thread
 from .warm import base_mesh, resumed
 
 RINGS = 8  # the paper's first mesh
@@ -83,13 +84,14 @@ def solve_conformal(
     disk = Disk(*base)
     wanted = checked_normalisation(problem, len(disk.boundary), fixed, center, direction)
     run = Run(problem, base, wanted, options, log)
-    if warm:
-        outcome, wanted = run.warm(disk, start)
-    elif start is not None:
-        outcome = run.guided(disk, guess_from_start(problem, start, wanted.centre))
-    else:
-        outcome = run.cold(disk)
-    return _warned(film_of(outcome.mapping, wanted, outcome.status, log, outcome.fresh))
+    with one_blas_thread():
+        if warm:
+            outcome, wanted = run.warm(disk, start)
+        elif start is not None:
+            outcome = run.guided(disk, guess_from_start(problem, start, wanted.centre))
+        else:
+            outcome = run.cold(disk)
+        return _warned(film_of(outcome.mapping, wanted, outcome.status, log, outcome.fresh))
 
 
 def refine_film(
@@ -112,16 +114,17 @@ def refine_film(
     )
     if film.contact_line is not None and support is None and film._support is None:
         raise InputError("this film was stored without its support: pass it as support=")
-    mapping, wanted = resumed(Problem(film._wires[0], support or film._support), film)
-    if where is None:
-        edges, triangles = Quality(mapping).poorest(SHARE)
-    else:
-        edges, triangles = np.zeros(len(mapping.rim), bool), _face_flags(where, len(film.faces))
-    if len(film.uv) + 2 * triangles.sum() > MAX_NODES:
-        raise InputError(f"refining this film would pass the limit of {MAX_NODES:,} nodes")
-    refine_marked(mapping, edges, triangles, refinement != "bisection")
-    status = polish(mapping, options, log, for_accuracy=False)
-    return _warned(film_of(mapping, wanted, status, log, None), stacklevel=4)
+    with one_blas_thread():
+        mapping, wanted = resumed(Problem(film._wires[0], support or film._support), film)
+        if where is None:
+            edges, triangles = Quality(mapping).poorest(SHARE)
+        else:
+            edges, triangles = np.zeros(len(mapping.rim), bool), _face_flags(where, len(film.faces))
+        if len(film.uv) + 2 * triangles.sum() > MAX_NODES:
+            raise InputError(f"refining this film would pass the limit of {MAX_NODES:,} nodes")
+        refine_marked(mapping, edges, triangles, refinement != "bisection")
+        status = polish(mapping, options, log, for_accuracy=False)
+        return _warned(film_of(mapping, wanted, status, log, None), stacklevel=4)
 
 
 def _face_flags(where: ArrayLike, count: int) -> np.ndarray:

@@ -1,7 +1,8 @@
 from minsurf._arrays import Floats, Indices
+from minsurf._kernels.fronts import FrontTree
 from minsurf._kernels.matrix import ListMatrix
 
-class Dissection:
+class Dissection(FrontTree):
     def __init__(
         self,
         matrix: ListMatrix,

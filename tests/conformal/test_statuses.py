@@ -10,6 +10,7 @@ from numpy import cos, pi, sin
 
 from minsurf import ConvergenceWarning, Implicit, InputError, Plane, Wire, solve_conformal
 from minsurf._conformal.meshes import ring_mesh
+from minsurf._conformal.threads import controls
 
 UV, FACES, *_ = ring_mesh(2)
 
@@ -41,7 +42,7 @@ def test_distorted():
 def test_pierced():
     floor_and_ball = Implicit(lambda x: np.minimum(x[:, 2], np.linalg.norm(x - (0, 0, 0.6), axis=1) - 0.2))
     arch = Wire.from_function(lambda t: (cos(t), 0, sin(t)), (0, pi), closed=False)
-    ends_with("pierced", "passes through", arch, support=floor_and_ball)
+    ends_with("pierced", "passes through", arch, support=floor_and_ball, fixed={0: 0, 15: pi / 2, 30: pi})
 
 
 @pytest.mark.parametrize(("solver", "limit"), [("newton", 2), ("relaxation", 70)])
@@ -147,3 +148,12 @@ def test_what_does_not_fit_a_wire_in_space():
         solve_conformal(ENNEPER, start=solve_conformal(LOBES, fixed=thirds()))
     with pytest.raises(InputError, match="where"):
         solve_conformal(ENNEPER, fixed=thirds()).refine([384])
+
+
+def test_blas_is_held_to_one_thread_and_then_let_go():
+    def counts():
+        return {getter() for getter, _ in controls()}
+
+    before, during = counts(), set()
+    solve_conformal(ENNEPER, fixed=thirds(), callback=lambda progress: during.update(counts()))
+    assert during <= {1} and counts() == before

@@ -103,7 +103,7 @@ def test_a_starved_free_edge_is_refined(refinement):
 
 
 def test_following_and_refining_a_free_edge():
-    wire, support, area = CASES["implicit"]
+    wire, support, _ = CASES["implicit"]
     film = solve_conformal(wire, support=support)
     assert film.refine().refine().error < 0.7 * film.error
     with pytest.raises(InputError, match="support="):
