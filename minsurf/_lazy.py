@@ -1,4 +1,4 @@
-"""A property that is computed once. Python 3.11's own holds one lock for all instances, which stalls threads."""
+"""A property that is computed once. Python 3.11's own has one lock for all instances, and stalls threads."""
 
 from typing import TYPE_CHECKING, Any
 
@@ -6,7 +6,7 @@ if TYPE_CHECKING:
     from functools import cached_property as lazy
 else:
 
-    class lazy:  # noqa: N801
+    class lazy:
         def __init__(self, compute: Any) -> None:
             self.compute, self.__doc__ = compute, compute.__doc__
 

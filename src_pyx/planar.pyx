@@ -152,8 +152,8 @@ cdef class Region(Triangulation):
 def triangulate(points, const int[::1] following):
     """Anticlockwise triangles between polygons with `points` (n, 2) of size below 2.
 
-    Point i is followed by `following[i]`. Returns the triangles and None, or else None and the first
-    points of two sides that cross or touch.
+    Point i is followed by `following[i]`. Returns the triangles and None, or else no triangles and
+    the first points of two sides that cross or touch.
     """
     cdef int n = following.shape[0], k, point, failed = -1
     # Ever finer subsets of the points, so that each insertion flips few edges and starts near its place.
@@ -182,5 +182,5 @@ def triangulate(points, const int[::1] following):
         if failed < 0:
             region.mark_inside(marks)
     if failed >= 0:
-        return None, (failed, region.clash)
+        return np.empty((0, 3), np.int32), (failed, region.clash)
     return np.asarray(region.source)[region.elements[inside == 1]], None

@@ -119,7 +119,7 @@ def _penalties(loops: Loops, walk: Indices, tube: bool) -> Floats:
 
 def _glued(loops: Loops, walk: Indices, triangles: Indices) -> FlatMesh:
     """Close the bridges. A chord that would then coincide with another gets a vertex in its middle."""
-    faces, names, middles = triangles.tolist(), walk.tolist(), []
+    faces, names, middles = triangles.tolist(), walk.tolist(), list[Floats]()
     chords = sorted({(i, k) for i, _, k in faces if k - i < len(walk) - 1})
     seen = {frozenset(pair) for pair in zip(names, names[1:] + names[:1], strict=True)}
     for i, k in chords:

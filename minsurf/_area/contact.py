@@ -52,7 +52,9 @@ def settled(mesh: FlatMesh, support: Support) -> FlatMesh:
         ends = mesh.rim.ends[mesh.rim.wire == SLIDING]
         on = points[ends] @ outward.T > reach - AT_EDGE
         behind = np.roll(on, 1, axis=2)  # corner i lies between sides i - 1 and i
-        cuts = ((on[:, 0] & behind[:, 1]) | (on[:, 1] & behind[:, 0])) & ~(on[:, 0] & on[:, 1]).any(1)[:, None]
+        cuts = ((on[:, 0] & behind[:, 1]) | (on[:, 1] & behind[:, 0])) & ~(on[:, 0] & on[:, 1]).any(1)[
+            :, None
+        ]
         for edge, corner in zip(*np.nonzero(cuts), strict=True):
             movable = ends[edge][sliding[ends[edge]]]
             distances = np.linalg.norm(points[movable] - support._outline[corner], axis=1)
@@ -61,7 +63,7 @@ def settled(mesh: FlatMesh, support: Support) -> FlatMesh:
 
 
 def slid(problem: Problem, support: Support, mesh: FlatMesh) -> FlatMesh:
-    """Pinkall and Polthier's step with the contact line free: every vertex moves in every direction it may."""
+    """Pinkall and Polthier's step, with the contact line free to slide."""
     space = Space(problem, mesh, 1)
     sliding, dim = space.sliding, space.dim
     gradient, normals = space.elements.measure(mesh.points)[2], support._normals(mesh.points[sliding])

@@ -71,7 +71,11 @@ def corner_exponents(problem: Problem, mesh: FlatMesh) -> Floats:
         return exponents
     for low, high in zip(rim.starts[:-1], rim.starts[1:], strict=True):
         wire, tails = problem.wires[rim.wire[low]], rim.ends[low:high, 0]
-        for marks, straight in ((wire.corners, np.pi), (wire._joints, 2 * np.pi), (() if wire.closed else wire.interval, np.pi / 2)):
+        for marks, straight in (
+            (wire.corners, np.pi),
+            (wire._joints, 2 * np.pi),
+            (() if wire.closed else wire.interval, np.pi / 2),
+        ):
             if len(marks):
                 t, marks = mesh.parameter[tails], np.asarray(marks)
                 on = tails[(marks[np.searchsorted(marks[:-1], t)] == t) & (mesh.wire[tails] >= 0)]
@@ -79,7 +83,9 @@ def corner_exponents(problem: Problem, mesh: FlatMesh) -> Floats:
     return exponents
 
 
-def estimate(space: Space, raised: Floats, minimum: Minimum, below: Estimate | None, exponents: Floats) -> Estimate:
+def estimate(
+    space: Space, raised: Floats, minimum: Minimum, below: Estimate | None, exponents: Floats
+) -> Estimate:
     """Compare the `minimum` with the film `below` it, whose nodes in this space are `raised`.
 
     Changes that fall by the ratio q leave q / (1 - q) of the last one to come. An element at a corner
@@ -110,7 +116,9 @@ def surplus(space: Space, nodes: Floats) -> Floats:
 def carried_estimate(space: Space, minimum: Minimum, weights: Floats) -> Estimate:
     """The error of a film close to one for which `weights` times the surplus gave the right estimate."""
     changes = surplus(space, minimum.iterate.nodes)
-    return _judged(space, minimum, _measure_rim(space, minimum.iterate), weights * changes, changes, weights, 1)
+    return _judged(
+        space, minimum, _measure_rim(space, minimum.iterate), weights * changes, changes, weights, 1
+    )
 
 
 class _RimMeasure(NamedTuple):
@@ -126,7 +134,13 @@ def _measure_rim(space: Space, iterate: Iterate) -> _RimMeasure:
 
 
 def _judged(
-    space: Space, minimum: Minimum, rim: _RimMeasure, tails: Floats, changes: Floats, ratios: Floats, rise: int
+    space: Space,
+    minimum: Minimum,
+    rim: _RimMeasure,
+    tails: Floats,
+    changes: Floats,
+    ratios: Floats,
+    rise: int,
 ) -> Estimate:
     """Add to `tails`, the changes still to come, every other source of error."""
     now, mesh = minimum.iterate, space.mesh
@@ -134,4 +148,17 @@ def _judged(
     unsound = (now.alignment < ALIGNED) | (creases(now.nodes, mesh.elements, mesh.neighbours)[1] < CREASED)
     np.maximum(errors, now.areas, out=errors, where=unsound)
     error = (float(errors.sum()) + 2 * minimum.remaining + space.problem.noise) / rim.area + ROUNDING
-    return Estimate(space, now, rim.conormals, rim.area, error, errors, tails, changes, ratios, unsound, minimum.stable, rise)
+    return Estimate(
+        space,
+        now,
+        rim.conormals,
+        rim.area,
+        error,
+        errors,
+        tails,
+        changes,
+        ratios,
+        unsound,
+        minimum.stable,
+        rise,
+    )

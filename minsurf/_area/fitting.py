@@ -27,20 +27,27 @@ def fitted(problem: Problem, given: UserMesh) -> FlatMesh:
             f"the mesh has {len(given.loops)} boundary loops, but there are {len(problem.wires)} wires"
         )
     used, faces = np.unique(given.faces, return_inverse=True)
-    points, loops = problem.frame.points_in(given.vertices[used]), [np.searchsorted(used, v) for v in given.loops]
+    points, loops = (
+        problem.frame.points_in(given.vertices[used]),
+        [np.searchsorted(used, v).astype(np.int32) for v in given.loops],
+    )
     tracks = [_track(problem, w, np.arange(SAMPLES) / SAMPLES)[1] for w in range(len(loops))]
     misfits = [[_misfit(_resampled(points[loop])[::8], track[::8]) for track in tracks] for loop in loops]
     wire, following = np.full((2, len(used)), INNER, np.int32)
     parameter = np.zeros(len(used))
-    for loop, w in zip(loops, linear_sum_assignment(np.array(misfits))[1], strict=True):
+    for loop, w in zip(loops, linear_sum_assignment(np.array(misfits))[1].tolist(), strict=True):
         loop, fractions = (_along_closed if problem.wires[w].closed else _along_open)(points, loop, tracks[w])
         following[loop], wire[loop] = np.roll(loop, -1), SLIDING
         wire[loop[: len(fractions)]] = w
         parameter[loop[: len(fractions)]] = _track(problem, w, fractions)[0]
     mesh = FlatMesh(points, faces.reshape(-1, 3).astype(np.int32), wire, parameter, following, parameter)
     caps = np.zeros(len(used))
-    np.maximum.at(caps, mesh.elements.ravel(), np.repeat(creases(points, mesh.elements, mesh.neighbours)[0], 3))
-    return carried(problem, snapped(problem, replace(mesh, caps=np.maximum(caps, problem.largest / COARSENING))))
+    np.maximum.at(
+        caps, mesh.elements.ravel(), np.repeat(creases(points, mesh.elements, mesh.neighbours)[0], 3)
+    )
+    return carried(
+        problem, snapped(problem, replace(mesh, caps=np.maximum(caps, problem.largest / COARSENING)))
+    )
 
 
 def snapped(problem: Problem, mesh: FlatMesh) -> FlatMesh:
@@ -102,7 +109,9 @@ def _misfit(a: Floats, b: Floats) -> float:
 def _along_closed(points: Floats, loop: Indices, track: Floats) -> tuple[Indices, Floats]:
     """The loop in the wire's direction, and its vertices' fractions of the wire, by the best correlation."""
     ways = (loop, np.roll(loop[::-1], 1))
-    spectra = [np.fft.rfft(track, axis=0) * np.fft.rfft(_resampled(points[way]), axis=0).conj() for way in ways]
+    spectra = [
+        np.fft.rfft(track, axis=0) * np.fft.rfft(_resampled(points[way]), axis=0).conj() for way in ways
+    ]
     way, shift = divmod(int(np.fft.irfft(np.sum(spectra, axis=2)).argmax()), SAMPLES)
     return ways[way], (_fractions(points[np.append(ways[way], loop[0])])[:-1] + shift / SAMPLES) % 1
 

@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._lazy import lazy
 from .._arrays import Floats, Indices
 from .._kernels.flat import total_area, trace_boundary
 from .._kernels.ordering import merge_tree
 from .._kernels.remesh import remesh
 from .._kernels.sheet import Sheet
 from .._kernels.triangulation import find_neighbours
+from .._lazy import lazy
 from .problem import Problem
 
 INNER, SLIDING = -1, -2  # entries of `FlatMesh.wire` that are no wire; the kernels use the same

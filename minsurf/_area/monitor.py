@@ -13,7 +13,7 @@ from .mesh import FlatMesh
 from .problem import Problem
 
 
-class Stopped(Exception):  # noqa: N818
+class Stopped(Exception):
     """The callback asked for the run to end."""
 
 

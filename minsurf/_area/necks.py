@@ -8,7 +8,7 @@ from .._arrays import Indices
 from .mesh import INNER, FlatMesh, components, wire_groups
 
 
-class Parted(Exception):  # noqa: N818
+class Parted(Exception):
     """A neck between wires has pinched off, which leaves them in these `groups`."""
 
     def __init__(self, groups: list[list[int]]) -> None:
@@ -33,7 +33,9 @@ def sever(mesh: FlatMesh, neck: Indices) -> FlatMesh:
         half = fan[components(local) > 0]
         elements[half] = np.where(elements[half] == vertex, copy, elements[half])
     triangle, side = np.nonzero(cut)
-    wounds = np.column_stack([elements[triangle, (side + 2) % 3], elements[triangle, (side + 1) % 3]]).tolist()
+    wounds = np.column_stack(
+        [elements[triangle, (side + 2) % 3], elements[triangle, (side + 1) % 3]]
+    ).tolist()
     alive = np.isin(labels, labels[mesh.rim.sides // 3])
     patches = {}
     for (a, b), kept in zip(wounds, alive[triangle], strict=True):
@@ -43,12 +45,12 @@ def sever(mesh: FlatMesh, neck: Indices) -> FlatMesh:
         if kept:
             patches[frozenset((a, b, *third))] = (a, b, *third)
     elements = np.vstack([elements[alive], *patches.values()])
-    used, elements = np.unique(elements, return_inverse=True)
-    source = np.append(np.arange(count), neck)[used]
+    used, renumbered = np.unique(elements, return_inverse=True)
+    source: np.ndarray = np.append(np.arange(count), neck)[used]
     following = np.where(mesh.following[source] < 0, -1, np.searchsorted(used, mesh.following[source]))
     return FlatMesh(
         mesh.points[source],
-        elements.reshape(-1, 3).astype(np.int32),
+        renumbered.reshape(-1, 3).astype(np.int32),
         mesh.wire[source],
         mesh.parameter[source],
         following.astype(np.int32),

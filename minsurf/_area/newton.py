@@ -41,7 +41,12 @@ def evaluate(space: Space, nodes: Floats) -> Iterate:
 
 
 def minimise(
-    space: Space, nodes: Floats, goal: float, steps: int, tick: Callable[[], None] | None = None, share: float = SHARE
+    space: Space,
+    nodes: Floats,
+    goal: float,
+    steps: int,
+    tick: Callable[[], None] | None = None,
+    share: float = SHARE,
 ) -> Minimum:
     """Lower the area until `steps` are spent, or what is left to gain is below `goal`, relative.
 
@@ -97,7 +102,9 @@ def _carried(space: Space, now: Iterate) -> Iterate:
     free[space.rim_nodes], directions[:, 0, 0] = 0, 1
     solver = Cholesky(space.mesh.tree, space.cells, free, 1)
     space.elements.linearise(now.nodes, directions, 0)
-    return evaluate(space, now.nodes - solver.solve(now.gradient)) if solver.factorise(space.elements) else now
+    return (
+        evaluate(space, now.nodes - solver.solve(now.gradient)) if solver.factorise(space.elements) else now
+    )
 
 
 def _factorise(space: Space, now: Iterate, level: int) -> tuple[Floats, int]:

@@ -38,7 +38,12 @@ def sample(film: Estimate, edge_length: float | None, max_nodes: int) -> Sample:
     rim[mesh.rim.sides] = 2 * np.arange(len(mesh.rim.sides)) + mesh.rim.reversed
 
     def divided(divisions: int, longest: float | None = None) -> Sample:
-        elements, neighbours, count, (parent, corners) = mesh.elements, mesh.neighbours, len(mesh.points), whole
+        elements, neighbours, count, (parent, corners) = (
+            mesh.elements,
+            mesh.neighbours,
+            len(mesh.points),
+            whole,
+        )
         if longest is not None:
             pieces = Pieces(patches, nodes[:count], elements, parent, corners)
             pieces.bisect(longest)

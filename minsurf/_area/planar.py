@@ -8,8 +8,8 @@ from numpy.polynomial.chebyshev import chebder, chebval
 from .._arrays import Floats, Indices
 from .._checks import place
 from .._errors import InputError
-from .._wire import Wire
 from .._kernels.planar import triangulate
+from .._wire import Wire
 from .mesh import FlatMesh, Loops, loops_at, remeshed
 from .problem import Frame, Problem
 from .reference import gauss
@@ -57,9 +57,9 @@ def fill(problem: Problem) -> tuple[Loops, Indices]:
         if clash is None:
             return loops, elements
         tails = np.array(clash)
-        middles = _middles(problem, loops, tails)
+        owners, middles = loops.wire[tails], _middles(problem, loops, tails)
         chords = (points[tails] + points[loops.following[tails]]) / 2
-        bulges = np.abs(problem.outline.points(loops.wire[tails], middles)[:, :2] - chords).max(1)
+        bulges = np.abs(problem.outline.points(owners, middles)[:, :2] - chords).max(1)
         where = _meeting(points[tails], points[loops.following[tails]])
         if bulges.max() < STRAIGHT:
             break
@@ -68,12 +68,14 @@ def fill(problem: Problem) -> tuple[Loops, Indices]:
             tails = np.arange(len(points))
             middles = _middles(problem, loops, tails)
         previous = where
-        problem.set_stops([np.union1d(t, middles[loops.wire[tails] == w]) for w, t in enumerate(problem.stops)])
+        problem.set_stops(
+            [np.union1d(t, middles[loops.wire[tails] == w]) for w, t in enumerate(problem.stops)]
+        )
     if len(problem.wires) == 1:
         elements, touching = triangulate(_nudged(points), loops.following)
         if touching is None:
             return loops, elements
-    first, second = sorted(loops.wire[list(clash)])
+    first, second = sorted(owners)
     name = "the planar wire" if len(problem.wires) == 1 else f"wire {first}"
     other = "itself" if first == second else f"wire {second}, in the same plane,"
     spot = problem.frame.points_out(np.append(where, np.zeros(loops.points.shape[1] - 2)))
@@ -101,5 +103,7 @@ def _nudged(points: Floats) -> Floats:
     """A polygon moved a little inwards."""
     steps = np.roll(points, -1, axis=0) - points
     headings = steps / (np.linalg.norm(steps, axis=1, keepdims=True) + 1e-300)
-    inward = (headings + np.roll(headings, 1, axis=0)) @ [[0, 1], [-1, 0]] * np.sign(cross(points, steps).sum())
+    inward = (
+        (headings + np.roll(headings, 1, axis=0)) @ [[0, 1], [-1, 0]] * np.sign(cross(points, steps).sum())
+    )
     return points + NUDGE * inward / (np.linalg.norm(inward, axis=1, keepdims=True) + 1e-300)

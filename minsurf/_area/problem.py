@@ -28,7 +28,9 @@ class Frame:
     axes: Floats | None = None  # rows; None if they are the user's own
 
     def first_axes(self, count: int) -> Frame:
-        return Frame(self.origin, self.scale, (np.eye(len(self.origin)) if self.axes is None else self.axes)[:count])
+        return Frame(
+            self.origin, self.scale, (np.eye(len(self.origin)) if self.axes is None else self.axes)[:count]
+        )
 
     def directions_out(self, vectors: Floats) -> Floats:
         return vectors if self.axes is None else vectors @ self.axes

@@ -8,8 +8,8 @@ from math import factorial
 import numpy as np
 from numpy.polynomial import legendre
 
-from .._lazy import lazy
 from .._arrays import Floats, Indices
+from .._lazy import lazy
 
 
 @cache
@@ -24,7 +24,9 @@ def lattice(order: int) -> Indices:
     """Each node's barycentric indices, in the kernels' order: vertices, sides, inside."""
     corners = np.eye(3, dtype=np.int32)
     sides = [
-        (order - j) * corners[(i + 1) % 3] + j * corners[(i + 2) % 3] for i in range(3) for j in range(1, order)
+        (order - j) * corners[(i + 1) % 3] + j * corners[(i + 2) % 3]
+        for i in range(3)
+        for j in range(1, order)
     ]
     inner = [(order - i - j, i, j) for i in range(1, order) for j in range(1, order - i)]
     return np.array([*(order * corners), *sides, *inner], dtype=np.int32)

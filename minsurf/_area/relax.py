@@ -21,7 +21,9 @@ SHARP = 0.45  # cosine of a bend that marks a branch point or a twist that is no
 # coarse mesh and crawls on a fine one, so the shares go down and up again for as long as there is one.
 FINEST = np.concatenate([0.3 * 0.84 ** np.arange(22), np.full(8, 0.007)])
 POLISHES = 3  # further rounds, if a settled mesh has more than THIN_SHARE of thin triangles
-NEGLIGIBLE = 1e-3  # sharp triangles whose squared sides are this share of the area do not hold up a LARGE mesh
+NEGLIGIBLE = (
+    1e-3  # sharp triangles whose squared sides are this share of the area do not hold up a LARGE mesh
+)
 EFFORT = 1_500_000  # vertices times rounds that one relaxation may spend
 ROUNDS = 90
 
@@ -52,7 +54,7 @@ def relax(problem: Problem, mesh: FlatMesh, monitor: Monitor, smooth: bool = Fal
         monitor.flat(problem, mesh, area)
         longest, cosines = creases(mesh.points, mesh.elements, mesh.neighbours)
         sharp = longest[cosines < SHARP]
-        rough = len(sharp) > 0 and (len(mesh.points) < LARGE or sharp @ sharp > NEGLIGIBLE * area)
+        rough = len(sharp) > 0 and (len(mesh.points) < LARGE or float(sharp @ sharp) > NEGLIGIBLE * area)
         if rounds > ROUNDS // 5 and contact.depth(problem, mesh.points)[0] > contact.SUNK:
             break
         if abs(before - area) < SETTLED * area and (not rough or len(mesh.points) >= monitor.most_vertices):

@@ -51,7 +51,7 @@ def on_closed_wires(wires: Sequence[Wire], options: Options) -> Film:
 
 
 def _connected(problem: Problem, options: Options) -> Film:
-    """The first start on several wires that keeps them together, or else the largest groups that it leaves."""
+    """The film from the first start that keeps the wires together, or else those on the largest groups."""
     partings = []
     for finer, mesh in connected_starts(problem, options.max_nodes // 4):
         try:
@@ -133,7 +133,9 @@ def _finished(film: Estimate, status: str, state: warm.State, options: Options) 
     frame, message = problem.frame, options.describe(status, film.error)
     if film.unsound.any():
         where = place(frame.points_out(nodes[film.space.cells[film.unsound.argmax(), 0]]))
-        message += f"; the mesh is folded in {np.count_nonzero(film.unsound)} of its elements, as near {where}"
+        message += (
+            f"; the mesh is folded in {np.count_nonzero(film.unsound)} of its elements, as near {where}"
+        )
     depth, deepest = contact.depth(problem, nodes)
     if depth > contact.GRAZING and status != "stopped":
         status = "penetrating"
@@ -144,5 +146,12 @@ def _finished(film: Estimate, status: str, state: warm.State, options: Options) 
     edge_length = options.edge_length and options.edge_length / frame.scale
     triangles = sample(film, edge_length, options.max_nodes)
     return make_film(
-        problem, triangles, curved_pull(film), film.area, status, error=film.error, message=message, _state=state
+        problem,
+        triangles,
+        curved_pull(film),
+        film.area,
+        status,
+        error=film.error,
+        message=message,
+        _state=state,
     )

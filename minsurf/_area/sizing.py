@@ -1,4 +1,4 @@
-"""What a film's errors will be at a higher order, and the edge sizes that would bring them within a tolerance."""
+"""A film's errors at a higher order, and the edge sizes that would bring them within a tolerance."""
 
 from __future__ import annotations
 
@@ -47,7 +47,7 @@ def refined_caps(film: Estimate, corners: Floats, tol: float, max_nodes: int) ->
 
     share, limited = budget / len(errors), False
     for _ in range(3):
-        share *= min(budget / (np.minimum(errors, share) @ children(share)), 10)
+        share *= min(budget / float(np.minimum(errors, share) @ children(share)), 10)
     if film.error > tol and film.space.order >= LOWEST:
         share = min(share, errors.max() / 2)
     room = len(errors) * (max_nodes / mesh.node_count(min(order, film.space.order)) - 1)

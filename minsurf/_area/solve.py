@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -74,7 +75,9 @@ def _film(options: Options, given: Any, support: Support | None, start: Any) -> 
     return run.on_closed_wires(wires, options)
 
 
-def _checked_wires(given: Any, support: Support | None, start: Any, mesh: UserMesh | None) -> tuple[list[Wire], int]:
+def _checked_wires(
+    given: Any, support: Support | None, start: Any, mesh: UserMesh | None
+) -> tuple[list[Wire], int]:
     """The wires, and the side of the support that they are on."""
     if given is not None:
         wires = gather_wires(given)
@@ -94,8 +97,9 @@ def _checked_wires(given: Any, support: Support | None, start: Any, mesh: UserMe
     for w, wire in enumerate(wires):
         if not wire.closed:
             first, last = wire._ends
+            name = "the wire" if len(wires) == 1 else f"wire {w}"
             raise InputError(
-                f"{'the wire' if len(wires) == 1 else f'wire {w}'} is open, and there is no support: its ends, "
-                f"{place(first)} and {place(last)}, are {((first - last) ** 2).sum() ** 0.5:.6g} apart"
+                f"{name} is open, and there is no support: its ends, {place(first)} and {place(last)}, "
+                f"are {math.dist(first, last):.6g} apart"
             )
     return wires, 1

@@ -31,12 +31,15 @@ TIE_BREAK = 1e-3  # weight of squared chord lengths; a planar polygon's triangul
 
 
 def first_disk(problem: Problem, monitor: Monitor) -> FlatMesh:
-    """The relaxed disk on one closed wire. A wire too long for the global search may do better by its shadow."""
+    """The relaxed disk on one closed wire. One too long for the global search may do better by its shadow."""
     shadow = shadow_start(problem, monitor.most_vertices) if problem.stop_count > COARSE else None
     if shadow is None:
         return relax(problem, least_disk(problem), monitor)
     mesh = relax(problem, shadow[0], monitor)
-    if mesh.area < CLOSE_ENOUGH * shadow[1] or mesh.area < CLOSE_ENOUGH * (coarse := least_disk(problem)).area:
+    if (
+        mesh.area < CLOSE_ENOUGH * shadow[1]
+        or mesh.area < CLOSE_ENOUGH * (coarse := least_disk(problem)).area
+    ):
         return mesh
     return min(mesh, relax(problem, coarse, monitor), key=lambda candidate: candidate.area)
 
@@ -49,7 +52,9 @@ def open_disks(problem: Problem) -> Iterator[FlatMesh]:
     def closed_by(path: Floats) -> FlatMesh:
         lengths = np.append(0, np.cumsum(norms(np.diff(path, axis=0))))
         at = np.linspace(0, lengths[-1], max(int(lengths[-1] / (0.8 * problem.largest)), 3) + 1)[1:-1]
-        return least_disk(problem, support._project(np.column_stack([np.interp(at, lengths, x) for x in path.T])))
+        return least_disk(
+            problem, support._project(np.column_stack([np.interp(at, lengths, x) for x in path.T]))
+        )
 
     points = problem.curves[0].points(problem.stops[0][::-1])
     heights = np.abs(support._distance(points))
@@ -121,7 +126,9 @@ def harmonic_disk(problem: Problem, monitor: Monitor) -> FlatMesh:
     """Relaxed, the harmonic map from the unit disk that takes the wire's own parameter as the angle."""
     start, end = problem.wires[0].interval
     rate = 2 * np.pi / (end - start)
-    circle = Wire.from_function(lambda t: (np.cos(rate * (t - start)), np.sin(rate * (t - start))), (start, end))
+    circle = Wire.from_function(
+        lambda t: (np.cos(rate * (t - start)), np.sin(rate * (t - start))), (start, end)
+    )
     plane = Problem([circle], unit_frame([circle]), fineness=HARMONIC_FINENESS)
     plane.set_stops(problem.stops)
     return relax(problem, _lifted(problem, region(plane, monitor.most_vertices)), monitor, smooth=True)

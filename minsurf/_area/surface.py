@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-
 import numpy as np
 
-from .._lazy import lazy
 from .._arrays import Floats, Indices
 from .._kernels.elements import AreaElements
 from .._kernels.frontal import Cholesky
 from .._kernels.nodes import bend, number_nodes, transfer
+from .._lazy import lazy
 from .mesh import SLIDING, FlatMesh
 from .problem import Problem
 from .reference import interpolation, reference
@@ -68,7 +67,9 @@ class Space:
         if self.problem.support is not None:
             sliding = rim.wire == SLIDING
             points, outward = between @ nodes[self.sliding_edges], between @ conormals[sliding]
-            misses = self.problem.support._project(points.reshape(-1, self.dim)).reshape(points.shape) - points
+            misses = (
+                self.problem.support._project(points.reshape(-1, self.dim)).reshape(points.shape) - points
+            )
             gaps[0, sliding] = (misses * outward).sum(2) @ rule[1]
             gaps[1, sliding] = np.abs(gaps[0, sliding])
         return gaps

@@ -26,18 +26,24 @@ def checked_mesh(start: Any) -> UserMesh:
         vertices, faces = start
         faces = np.asarray(faces)
     except (TypeError, ValueError):
-        raise InputError("start must be an earlier film, or (vertices, faces) with three indices a face") from None
+        raise InputError(
+            "start must be an earlier film, or (vertices, faces) with three indices a face"
+        ) from None
     vertices = real_array(vertices, "the mesh's vertices")
     if vertices.ndim != 2:
         raise InputError(f"the mesh's vertices must have the shape (n, d), not {vertices.shape}")
     check_dimension(vertices.shape[1], "the mesh's vertices")
     if faces.ndim != 2 or faces.shape[1] != 3 or not 0 < len(faces) <= MAX_FACES:
-        raise InputError(f"the mesh's faces must be 1 to {MAX_FACES:,} triangles, shape (m, 3), not {faces.shape}")
+        raise InputError(
+            f"the mesh's faces must be 1 to {MAX_FACES:,} triangles, shape (m, 3), not {faces.shape}"
+        )
     if faces.dtype.kind not in "iuf" or (faces != np.round(faces)).any():
         raise InputError("the mesh's faces must be whole numbers")
     if (outside := ((faces < 0) | (faces >= len(vertices))).any(1)).any():
         face = outside.argmax()
-        raise InputError(f"face {face} is {faces[face].tolist()}, but the vertices are 0 to {len(vertices) - 1}")
+        raise InputError(
+            f"face {face} is {faces[face].tolist()}, but the vertices are 0 to {len(vertices) - 1}"
+        )
     faces = np.array(faces, np.int32, order="C")
     if (repeated := (faces == np.roll(faces, 1, axis=1)).any(1)).any():
         raise InputError(f"face {repeated.argmax()} has a vertex twice: {faces[repeated.argmax()].tolist()}")
@@ -47,7 +53,7 @@ def checked_mesh(start: Any) -> UserMesh:
 
 
 def _inner_sides(faces: Indices, neighbours: Indices) -> tuple[np.ndarray, ...]:
-    """For each inner side: its face, its neighbour, its first end's slot in each, its second's in the neighbour."""
+    """For each inner side: both faces, its first end's slot in each, and its second end's in the latter."""
     face, side = np.nonzero(neighbours >= 0)
     other, slot = neighbours[face, side], (side + 1) % 3
     first = (faces[other] == faces[face, slot, None]).argmax(1)
@@ -65,7 +71,9 @@ def _check_manifold(vertices: Floats, faces: Indices) -> None:
         )
     face, other, slot, first, second = _inner_sides(faces, neighbours)
     fans = labelled(
-        faces.size, np.append(3 * face + slot, 3 * face + (slot + 1) % 3), np.append(3 * other + first, 3 * other + second)
+        faces.size,
+        np.append(3 * face + slot, 3 * face + (slot + 1) % 3),
+        np.append(3 * other + first, 3 * other + second),
     )
     counts = np.bincount(faces.ravel()[np.unique(fans, return_index=True)[1]])
     if counts.max() > 1:

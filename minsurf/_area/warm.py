@@ -8,18 +8,18 @@ import numpy as np
 
 from .._arrays import Floats
 from .._film import Film
-from .._wire import Wire
 from .._kernels.flat import thin_share
+from .._wire import Wire
 from .adapt import NEWTON_SHARE, meets
 from .estimate import Estimate, carried_estimate, surplus
 from .fitting import boundary_moves, carried, snapped
+from .mesh import FlatMesh
 from .newton import minimise
 from .options import Options
+from .problem import Frame, Problem
 from .relax import harmonic
 from .sizing import LOWEST
 from .surface import Space
-from .mesh import FlatMesh
-from .problem import Frame, Problem
 
 State = dict[str, np.ndarray]
 TRAVEL = 0.15  # of the wire's radius; further from the last full solve, its estimate is not carried
@@ -67,7 +67,9 @@ def fits(start: Film, wires: list[Wire]) -> bool:
 
 def _nodes(problem: Problem, start: Film) -> Floats:
     frame = problem.frame
-    return Frame(frame.origin - start._state["origin"], frame.scale, frame.axes).points_in(start._state["nodes"])
+    return Frame(frame.origin - start._state["origin"], frame.scale, frame.axes).points_in(
+        start._state["nodes"]
+    )
 
 
 def recall(problem: Problem, start: Film) -> FlatMesh:
@@ -120,7 +122,11 @@ def follow(problem: Problem, mesh: FlatMesh, start: Film, options: Options) -> t
     nodes += space.interpolate(moves, mesh.elements, 1)
     minimum = minimise(space, space.attach(nodes), NEWTON_SHARE * tol, NEWTON_STEPS, share=0)
     film = carried_estimate(space, minimum, weights)
-    if not meets(film, tol) or film.unsound.any() or thin_share(film.iterate.nodes, mesh.elements) > thin + THINNING:
+    if (
+        not meets(film, tol)
+        or film.unsound.any()
+        or thin_share(film.iterate.nodes, mesh.elements) > thin + THINNING
+    ):
         return None
     return film, remember(film) | {"weights": weights, "thin": np.array(thin), "travel": np.array(travel)}
 

@@ -1,0 +1,16 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from minsurf._arrays import Floats, Indices
+
+class ElementMatrices: ...
+
+class StoredMatrices(ElementMatrices):
+    def __init__(self, values: Floats) -> None: ...
+
+class Cholesky:
+    def __init__(
+        self, tree: tuple[Indices, Indices, Indices], cells: Indices, free: NDArray[np.uint8], block: int
+    ) -> None: ...
+    def factorise(self, matrices: ElementMatrices, extra: Floats | None = None) -> bool: ...
+    def solve(self, loads: Floats) -> Floats: ...

@@ -1,0 +1,3 @@
+from minsurf._arrays import Indices
+
+def merge_tree(elements: Indices, n: int) -> tuple[Indices, Indices, Indices]: ...

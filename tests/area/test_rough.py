@@ -1,0 +1,67 @@
+"""Jagged, knotted and digitised wires."""
+
+import numpy as np
+import pytest
+from area.cases import SKEW, SKEW_AREA, check_area, check_corners, check_mesh, random_walk, relative, trefoil
+from conformal.shapes import WAVY, WAVY_AREA
+
+from minsurf import solve
+
+
+@pytest.mark.parametrize(("seed", "sides"), [(0, 10), (1, 14), (2, 20), (3, 30), (4, 50), (5, 100)])
+def test_random_polygons_converge_to_a_good_mesh(seed, sides):
+    points = random_walk(seed, sides)
+    film = solve(points)
+    assert film.converged
+    check_mesh(film)
+    check_corners(film, points)
+    if sides <= 30:
+        assert relative(film, solve(points, tol=1e-6, start=film).area) < 3 * film.error
+
+
+def test_the_trefoil():
+    film = solve(trefoil)
+    assert film.converged
+    assert film.area < 26.885
+    assert relative(film, solve(trefoil, tol=1e-8).area) < 3 * film.error
+    check_mesh(film)
+
+
+def with_points_on_its_sides(polygon, fractions):
+    steps = np.roll(polygon, -1, axis=0) - polygon
+    return (polygon[:, None] + np.asarray(fractions)[:, None] * steps[:, None]).reshape(-1, 3)
+
+
+@pytest.mark.parametrize(
+    ("points", "scale"),
+    [
+        (np.repeat(SKEW, 3, axis=0), 1),
+        (SKEW[[0, 1, 2, 3, 0]], 1),
+        (with_points_on_its_sides(SKEW, np.arange(200) / 200), 1),
+        (with_points_on_its_sides(SKEW, [0, 1e-9, 1e-6, 1e-3, 0.999]), 1),
+        (np.vstack([SKEW[:2], (4, 0, 0), SKEW[1:]]), 1),
+        (64 * SKEW + (512345.5, 5412345.75, 0), 64),
+        (1e-9 * SKEW, 1e-9),
+    ],
+    ids=["repeats", "closed twice", "collinear", "uneven", "spike", "map coordinates", "tiny"],
+)
+def test_digitised_wires_are_taken_as_they_come(points, scale):
+    film = solve(points, tol=1e-8)
+    check_area(film, SKEW_AREA * scale**2, 1e-8)
+    check_mesh(film)
+
+
+def test_a_dense_and_uneven_polygon_keeps_every_corner():
+    points = WAVY(np.sort(np.random.default_rng(0).uniform(0, 2 * np.pi, 1500)))
+    film = solve(points)
+    assert film.converged
+    assert relative(film, WAVY_AREA) < 2e-4
+    check_mesh(film)
+    check_corners(film, points[::10])
+
+
+def test_a_long_wire_with_no_simple_shadow_is_refined_from_a_coarse_one():
+    points = np.column_stack(trefoil(np.arange(1200) * np.pi / 600))
+    film = solve(points)
+    assert relative(film, solve(trefoil, tol=1e-7).area) < 1e-4
+    check_corners(film, points)
