@@ -28,6 +28,7 @@ KERNELS = [
     "remesh",
     "sampling",
     "sheet",
+    "sizes",
     "spanning",
     "sweep",
     "triangulation",

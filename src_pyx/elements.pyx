@@ -122,7 +122,8 @@ cdef vectorised normal_squares(
             u = u - e1
             square = square + u * u + v * v
             u1, u2, v1, v2 = u1 + u * e1, u2 + u * e2, v1 + v * e1, v2 + v * e2
-        out[q] = weights[q] * lengths[q] * lengths[2 * n + q] * (square - u1 * u1 - u2 * u2 - v1 * v1 - v2 * v2)
+        square = square - u1 * u1 - u2 * u2 - v1 * v1 - v2 * v2
+        out[q] = weights[q] * lengths[q] * lengths[2 * n + q] * square
 
 
 cdef class AreaElements(ElementMatrices):
@@ -144,7 +145,8 @@ cdef class AreaElements(ElementMatrices):
 
     def __init__(self, const int[:, ::1] cells, reference, int d):
         self.cells, self.d, self.k = cells, d, cells.shape[1]
-        self.at_points, self.by_point, self.at_nodes = reference.at_points, reference.by_point, reference.at_nodes
+        self.at_points, self.by_point = reference.at_points, reference.by_point
+        self.at_nodes = reference.at_nodes
         self.weights, self.used = reference.weights, reference.point_count
         self.points = self.weights.shape[0]
         cdef int wide = max(self.points, padded(self.k)), rows = padded(d)
@@ -154,7 +156,9 @@ cdef class AreaElements(ElementMatrices):
         self.spare = self.t + 2 * wide * rows
         self.a = self.spare + wide * (5 * rows + 2)
 
-    cdef void tangents(self, int e, const double* nodes, const double[:, ::1] table, double* out) noexcept nogil:
+    cdef void tangents(
+        self, int e, const double* nodes, const double[:, ::1] table, double* out
+    ) noexcept nogil:
         """Both derivatives of the position at the table's points, a row for each coordinate."""
         cdef int d = self.d, rows = padded(d), width = table.shape[1], i, k
         cdef const double* origin = nodes + <Py_ssize_t>self.cells[e, 0] * d
@@ -218,7 +222,8 @@ cdef class AreaElements(ElementMatrices):
                 memset(total, 0, rows * wide * sizeof(double))
                 for k in range(0, rows, 4):
                     subtract_product(
-                        total + k * wide, wide, pull + k, rows, &self.by_point[0, 0], wide, wide, 2 * self.used
+                        total + k * wide, wide, pull + k, rows,
+                        &self.by_point[0, 0], wide, wide, 2 * self.used
                     )
                 for i in range(self.k):
                     for k in range(d):

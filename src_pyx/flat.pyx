@@ -13,7 +13,9 @@ def total_area(const double[:, ::1] x, const int[:, ::1] elements):
     cdef int t
     with nogil:
         for t in range(elements.shape[0]):
-            total += double_area(&x[elements[t, 0], 0], &x[elements[t, 1], 0], &x[elements[t, 2], 0], x.shape[1])
+            total += double_area(
+                &x[elements[t, 0], 0], &x[elements[t, 1], 0], &x[elements[t, 2], 0], x.shape[1]
+            )
     return 0.5 * total
 
 
@@ -46,8 +48,8 @@ def cotangent_system(const double[:, ::1] x, const int[:, ::1] elements, const d
 
 
 def creases(const double[:, ::1] x, const int[:, ::1] elements, const int[:, ::1] neighbours):
-    """Each triangle's longest side, and the least cosine of its bend against a neighbour (-1 if folded flat)."""
-    cdef int d = x.shape[1], t, i, u
+    """Each triangle's longest side, and the least cosine of its bends (-1 where it is folded flat)."""
+    cdef int d = x.shape[1], t, i, u, far
     result = np.zeros(elements.shape[0]), np.ones(elements.shape[0])
     cdef double[::1] longest = result[0], least = result[1]
     cdef const double* p
@@ -62,7 +64,8 @@ def creases(const double[:, ::1] x, const int[:, ::1] elements, const int[:, ::1
                 longest[t] = max(longest[t], distance(p, q, d))
                 if u > t:
                     a = &x[elements[t, i], 0]
-                    b = &x[elements[u, other_slot(&elements[u, 0], elements[t, after(i)], elements[t, before(i)])], 0]
+                    far = other_slot(&elements[u, 0], elements[t, after(i)], elements[t, before(i)])
+                    b = &x[elements[u, far], 0]
                     cosine = hinge_cosine(p, q, a, b, d)
                     least[t], least[u] = min(least[t], cosine), min(least[u], cosine)
     return result
@@ -90,7 +93,9 @@ def thin_share(const double[:, ::1] x, const int[:, ::1] elements):
     cdef double least = sin(21 * pi / 180) ** 2
     with nogil:
         for t in range(elements.shape[0]):
-            count += shape(&x[elements[t, 0], 0], &x[elements[t, 1], 0], &x[elements[t, 2], 0], x.shape[1]) < least
+            count += least > shape(
+                &x[elements[t, 0], 0], &x[elements[t, 1], 0], &x[elements[t, 2], 0], x.shape[1]
+            )
     return count / <double>elements.shape[0]
 
 

@@ -60,7 +60,7 @@ def point_loads(
 
 
 cdef void diagonalise(double[:, ::1] a, double[:, ::1] axes) noexcept nogil:
-    """Jacobi's rotations: `a` becomes diagonal, and the columns of `axes`, at first the identity, its axes."""
+    """Jacobi's rotations: `a` becomes diagonal, and the identity `axes` gets its axes as columns."""
     cdef int d = a.shape[0], p, q, k, _
     cdef double ratio, t, c, s
     cdef bint turned = True

@@ -53,7 +53,9 @@ def transfer(
                     local[i * rows + k] = nodes[cells[e, 0], k] - nodes[cells[e, i], k]
             memset(values, 0, rows * wide * sizeof(double))
             for k in range(0, rows, 4):
-                subtract_product(values + k * wide, wide, local + k, rows, &matrix[0, 0], wide, wide, cells.shape[1])
+                subtract_product(
+                    values + k * wide, wide, local + k, rows, &matrix[0, 0], wide, wide, cells.shape[1]
+                )
             for i in range(new_cells.shape[1]):
                 for k in range(d):
                     out[new_cells[e, i], k] = (
@@ -66,22 +68,22 @@ def bend(
     double[:, ::1] nodes, const int[:, ::1] cells, const int[::1] sides, const int[:, ::1] local,
     const double[:, :, ::1] targets, const double[:, :, ::1] blend
 ):
-    """Move the nodes `local[j]` inside side `sides[j]` to `targets[j]`, and the element's inner nodes with them.
+    """Move the nodes `local[j]` of side `sides[j]` to `targets[j]`, and the inner nodes with them.
 
-    `blend[i]` (inner nodes, p - 1) extends a move of side i smoothly; without it the order of accuracy is lost.
+    `blend[i]` (inner nodes, p - 1) extends a move of side i smoothly, which keeps the order of accuracy.
     """
-    cdef int inner = local.shape[1] - 2, d = nodes.shape[1], j, i, k, r, e, side, v
+    cdef int inner = local.shape[1] - 2, d = nodes.shape[1], j, i, k, r, e, side, v, place
     cdef double move
     with nogil:
         for j in range(sides.shape[0]):
             e, side = sides[j] // 3, sides[j] % 3
             for i in range(1, inner + 1):
-                v = cells[e, local[j, i]]
+                v, place = cells[e, local[j, i]], local[j, i] - 3 - side * inner
                 for k in range(d):
                     move = targets[j, i, k] - nodes[v, k]
                     nodes[v, k] = targets[j, i, k]
                     for r in range(blend.shape[1]):
-                        nodes[cells[e, 3 * inner + 3 + r], k] += move * blend[side, r, local[j, i] - 3 - side * inner]
+                        nodes[cells[e, 3 * inner + 3 + r], k] += move * blend[side, r, place]
 
 
 def descend(solver, const double[:, :, ::1] directions, const double[:, ::1] gradient):
@@ -102,7 +104,9 @@ def descend(solver, const double[:, :, ::1] directions, const double[:, ::1] gra
     return amounts, drop
 
 
-def advance(const double[:, ::1] nodes, const double[:, :, ::1] directions, const double[:, ::1] amounts, double step):
+def advance(
+    const double[:, ::1] nodes, const double[:, :, ::1] directions, const double[:, ::1] amounts, double step
+):
     """The nodes, moved by `step` times `amounts` (n, block) along `directions` (n, block, d)."""
     result = np.empty((nodes.shape[0], nodes.shape[1]))
     cdef double[:, ::1] out = result

@@ -135,7 +135,7 @@ cdef int build(Graph* g, const int[:, ::1] elements, int n) except -1 nogil:
 
 
 def merge_tree(const int[:, ::1] elements, int n):
-    """The tree for `elements` (m, 3) on n vertices, numbered so that each subtree is a run ending at its root.
+    """The tree for `elements` (m, 3) on n vertices, with each subtree a run that ends at its root.
 
     Returns `parent` (-1 at a root), `lowest` (the first node of each subtree) and `element` (the
     triangle at a leaf; -1 elsewhere), each with one entry a node.
@@ -147,7 +147,8 @@ def merge_tree(const int[:, ::1] elements, int n):
     result = np.empty((3, m + n), np.int32)
     cdef int[:, ::1] tree = result
     cdef Graph g
-    g.start, g.count, g.degree, g.head = &by_vertex[0, 0], &by_vertex[1, 0], &by_vertex[2, 0], &by_vertex[3, 0]
+    g.start, g.count = &by_vertex[0, 0], &by_vertex[1, 0]
+    g.degree, g.head = &by_vertex[2, 0], &by_vertex[3, 0]
     g.following, g.preceding, g.seen = &by_vertex[4, 0], &by_vertex[5, 0], &by_vertex[6, 0]
     g.first, g.size, g.outside, g.twins = &by_patch[0, 0], &by_patch[1, 0], &by_patch[2, 0], &by_patch[3, 0]
     g.stamp, g.parent, g.patches = &by_patch[4, 0], &by_patch[5, 0], &patches[0]

@@ -241,7 +241,8 @@ cdef class Outline:
                         (<Curve>curve).evaluate(at, gap, speed, NULL)
                         for k in range(d):
                             gap[k] -= nodes[e, 0, k]
-                        s = foot(&series[0, 0, 0], n, d, 2 * (at - t[e, 0]) / (end - t[e, 0]) - 1, gap, tangent)
+                        s = 2 * (at - t[e, 0]) / (end - t[e, 0]) - 1
+                        s = foot(&series[0, 0, 0], n, d, s, gap, tangent)
                         horner(&series[1, 0, 0], n, d, s, outward, NULL)
                         normalise(outward, d)
                         out[0, e] += weight * dot(gap, outward, d) * fabs(reject(speed, tangent, d))
@@ -252,7 +253,9 @@ cdef class Outline:
         return result
 
 
-cdef inline void horner(const double* series, int n, int d, double s, double* value, double* slope) noexcept nogil:
+cdef inline void horner(
+    const double* series, int n, int d, double s, double* value, double* slope
+) noexcept nogil:
     cdef int i, k
     cdef double a, b
     for k in range(d):

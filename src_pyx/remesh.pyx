@@ -1,26 +1,21 @@
-"""Makes a film's triangles well shaped and of the size asked for, by splits, collapses, flips and smoothing."""
+"""Makes a film's triangles well shaped and of the right size, by splits, collapses, flips and smoothing."""
 
 from cpython.exc cimport PyErr_CheckSignals
-from libc.math cimport INFINITY, acos, pi, sqrt
+from libc.math cimport pi, sqrt
 from libc.string cimport memcpy, memset
 
 from minsurf._kernels.dense cimport (
-    MAX_DIM, add_plane, corner_dot, distance, dot, double_area, hinge_cosine, normalise, orthonormalise, shape
+    MAX_DIM, add_plane, angle_at, corner_dot, distance, dot, double_area, normalise, orthonormalise, shape
 )
 from minsurf._kernels.sheet cimport INNER, RING, SLIDING, Sheet, Vertex
+from minsurf._kernels.sizes cimport follow_bends, follow_corners, grade, size_between
 from minsurf._kernels.triangulation cimport after, before, other_slot
 
-cdef double GRADATION = 0.7  # growth of the size with distance; more gives fewer and worse triangles
-# The size at a stop is at most these multiples of the distances to the nearer and the farther of the next
-# two. The first keeps angles above 20 degrees; less of the second makes splits run along the wire.
-cdef double NEAR_STOP = 2.0, FAR_STOP = 1.35
 cdef double LONG = 1.45  # edges are kept between these multiples of the size, more than a factor 2 apart
 cdef double SHORT = 0.55
 cdef double TINY = 0.2  # an edge this short is collapsed whatever that does to its neighbours' shape
-cdef double THIN = 0.42  # sine of the least angle of a triangle that spans a gap between two stretches of wire
+cdef double THIN = 0.42  # sine of the least angle of a triangle across a gap in the outline
 cdef double SHARP = 0.85  # cosine of a corner so sharp that refining towards it cannot help
-cdef double BEND = 0.55  # radians between neighbouring triangles of the right size
-cdef double REFLEX = 1.15 * pi  # flat triangles give a smooth film angle sums somewhat above pi
 cdef double GOOD = 0.72  # sine of a least angle that is not worth smoothing
 
 
@@ -30,105 +25,12 @@ cdef inline double stretch(Sheet s, int a, int b) noexcept nogil:
     return 6 * distance(s.x + a * s.d, s.x + b * s.d, s.d) / (4 * sqrt(p * q) + p + q)
 
 
-cdef inline double angle_at(const double* o, const double* a, const double* b, int d) noexcept nogil:
-    return acos(max(-1, min(1, corner_dot(o, a, b, d) / (distance(o, a, d) * distance(o, b, d) + 1e-300))))
-
-
 cdef inline bint keeps_side(
     const double* old, const double* new, const double* a, const double* b, int d
 ) noexcept nogil:
     """Whether moving the apex of a triangle on ab from `old` to `new` leaves it on the same side."""
-    return (
-        corner_dot(a, old, new, d) * corner_dot(a, b, b, d) > corner_dot(a, old, b, d) * corner_dot(a, new, b, d)
-    )
-
-
-cdef void follow_bends(Sheet s, double finest) noexcept nogil:
-    """Ask for sizes at which the film bends by BEND an edge, down to `finest` times the present ones."""
-    cdef int t, i, u, k, d = s.d
-    cdef int[4] v
-    cdef double cosine, size
-    for t in range(s.triangle_count):
-        for i in range(3):
-            u = s.across[3 * t + i]
-            if u <= t:
-                continue
-            v[0], v[1], v[2] = s.corner[3 * t + after(i)], s.corner[3 * t + before(i)], s.corner[3 * t + i]
-            v[3] = s.corner[3 * u + other_slot(s.corner + 3 * u, v[0], v[1])]
-            cosine = hinge_cosine(s.x + v[0] * d, s.x + v[1] * d, s.x + v[2] * d, s.x + v[3] * d, d)
-            if cosine < 0.98:
-                size = max(s.length(t, i), 0.6 * distance(s.x + v[2] * d, s.x + v[3] * d, d))
-                size *= max(BEND / sqrt(2 - 2 * cosine), 0.55)
-                for k in range(2):
-                    s.vertex[v[k]].bend = min(s.vertex[v[k]].bend, max(size, finest * s.vertex[v[k]].size))
-
-
-cdef void follow_corners(Sheet s, double reach) noexcept nogil:
-    """Ask for the size `reach` over the bend at each vertex that the film wraps more than half way round.
-
-    There the film is like r^(pi / angle), whose slope has no bound: on a smaller scale it twists over
-    to the corner's other side, and a mesh that hides this may rest far from the minimum.
-    """
-    cdef int[RING] triangles, ring
-    cdef int v, n, k, d = s.d
-    cdef double angle, least
-    cdef double* x
-    cdef bint closed
-    for v in range(s.vertex_count):
-        n = s.ring(v, triangles, ring, RING, &closed) if s.vertex[v].stop else 0
-        x, angle, least = s.x + v * d, 0, 1
-        for k in range(1, n):
-            least = min(least, hinge_cosine(x, s.x + ring[k] * d, s.x + ring[k - 1] * d, s.x + ring[k + 1] * d, d))
-        for k in range(n if least < 0.999 else 0):
-            angle += angle_at(x, s.x + ring[k] * d, s.x + ring[k + 1] * d, d)
-        if angle > REFLEX:
-            s.vertex[v].bend = min(s.vertex[v].bend, reach / sqrt(2 - 2 * least))
-
-
-cdef double stop_distance(Sheet s, int v, bint ahead) noexcept nogil:
-    """From a stop to the next one that is a vertex, or to the one before; infinite if there is none."""
-    cdef int w = v
-    while w == v or not (s.vertex[w].stop or s.vertex[w].wire < 0):
-        w = s.vertex[w].following if ahead else s.vertex[w].preceding
-        if w == v:
-            return INFINITY
-    cdef double length = distance(s.x + v * s.d, s.x + w * s.d, s.d)
-    return length if s.vertex[w].stop and length > 0 else INFINITY
-
-
-cdef int grade(Sheet s, double largest) except -1 nogil:
-    """Set each size to the least of the cap, the stops' spacing and what the neighbours allow."""
-    cdef Vertex* vertex = s.vertex
-    cdef int v, t, i, a, b, first, step, sweep
-    cdef double length, ahead, behind
-    cdef bint lowered = True
-    for v in range(s.vertex_count):
-        vertex[v].size = min(vertex[v].cap, vertex[v].bend, largest)
-    for v in range(s.vertex_count):
-        if vertex[v].stop:
-            ahead, behind = stop_distance(s, v, True), stop_distance(s, v, False)
-            length = min(NEAR_STOP * min(ahead, behind), FAR_STOP * max(ahead, behind))
-            vertex[v].size = min(vertex[v].size, length)
-    for sweep in range(100):
-        if not lowered:
-            break
-        lowered = False
-        first, step = (s.triangle_count - 1, -1) if sweep % 2 else (0, 1)
-        for t in range(s.triangle_count):
-            t = first + step * t
-            if s.corner[3 * t] < 0:
-                continue
-            for i in range(3):
-                a, b = s.corner[3 * t + after(i)], s.corner[3 * t + before(i)]
-                if vertex[a].size > vertex[b].size:
-                    a, b = b, a
-                length = vertex[b].size * 0.97 - vertex[a].size
-                if length > 0 and length * length > GRADATION * GRADATION * corner_dot(
-                    s.x + a * s.d, s.x + b * s.d, s.x + b * s.d, s.d
-                ):
-                    vertex[b].size = vertex[a].size + GRADATION * s.length(t, i)
-                    lowered = True
-    return 0
+    cdef double along = corner_dot(a, old, b, d) * corner_dot(a, new, b, d)
+    return corner_dot(a, old, new, d) * corner_dot(a, b, b, d) > along
 
 
 cdef inline int ear_tip(Sheet s, int t) noexcept nogil:
@@ -160,14 +62,9 @@ cdef bint sheltered(Sheet s, int t, int i) noexcept nogil:
 
 cdef int split(Sheet s, int t, int i, double fraction, double largest) except -1 nogil:
     """Split an edge, size the new vertex by its neighbours, and restore the Delaunay property."""
-    cdef int[RING] triangles, ring
-    cdef bint closed
-    cdef int v = s.insert(t, i, fraction), k
-    cdef double size = min(s.vertex[v].cap, s.vertex[v].bend, largest)
+    cdef int v = s.insert(t, i, fraction)
     s.legalise()
-    for k in range(s.ring(v, triangles, ring, RING, &closed) + 1):
-        size = min(size, s.vertex[ring[k]].size + GRADATION * distance(s.x + v * s.d, s.x + ring[k] * s.d, s.d))
-    s.vertex[v].size = size
+    s.vertex[v].size = size_between(s, v, largest)
     return v
 
 
@@ -188,9 +85,9 @@ cdef int split_towards_longest(Sheet s, int t, int i, double largest) except -1 
 
 
 cdef int mend_boundary(Sheet s, int t, double largest, double smallest) except -1 nogil:
-    """Split a triangle with all its vertices on the boundary if that makes it thin. Returns whether it did."""
+    """Split a thin triangle that has all its vertices on the boundary. Returns whether it did."""
     cdef int* c = s.corner + 3 * t
-    cdef int i, a, b, v, tip = ear_tip(s, t)
+    cdef int i, a, v, tip = ear_tip(s, t)
     cdef double length, other
     if INNER in (s.vertex[c[0]].wire, s.vertex[c[1]].wire, s.vertex[c[2]].wire):
         return 0
@@ -207,7 +104,6 @@ cdef int mend_boundary(Sheet s, int t, double largest, double smallest) except -
         if s.across[3 * t + i] >= 0 or length < smallest or twice < 0.3 * smallest * length:
             continue
         a = s.tail(t, i)
-        b = s.vertex[a].following
         if tip >= 0:
             other = s.length(t, 3 - tip - i)
             if length > 1.5 * other and corner_cosine(s, t, tip) > SHARP:  # make the sides equal
@@ -247,7 +143,7 @@ cdef int split_long(Sheet s, double largest, double smallest, double least, int 
 
 
 cdef bint may_collapse(Sheet s, int t, int i, int gone, int kept, bint tiny, int* neck) noexcept nogil:
-    """Whether `gone` can merge into `kept`. If a loop of three edges forbids it, `neck` gets its third vertex."""
+    """Whether `gone` can merge into `kept`. If a loop of three edges forbids it, `neck` gets its third."""
     cdef Vertex* v = s.vertex + gone
     cdef int[RING] triangles, ring
     cdef int d = s.d, u = s.across[3 * t + i], n, k, a, b, far = -1
@@ -270,22 +166,24 @@ cdef bint may_collapse(Sheet s, int t, int i, int gone, int kept, bint tiny, int
             if s.joined(a, kept):
                 neck[0] = a
                 return False
-    if closed and n == 3 and s.vertex[kept].wire == INNER and s.ring(kept, triangles, ring + 8, 5, &closed) == 3:
-        return False  # a tetrahedron
+    if closed and n == 3 and s.vertex[kept].wire == INNER:
+        if s.ring(kept, triangles, ring + 8, 5, &closed) == 3:
+            return False  # a tetrahedron
     for k in range(n):
         a, b = ring[k], ring[k + 1]
         worst_before = min(worst_before, shape(s.x + gone * d, s.x + a * d, s.x + b * d, d))
         if a != kept and b != kept:
             worst_after = min(worst_after, shape(s.x + kept * d, s.x + a * d, s.x + b * d, d))
-            if (d == 2 or not tiny) and not keeps_side(s.x + gone * d, s.x + kept * d, s.x + a * d, s.x + b * d, d):
-                return False
+            if d == 2 or not tiny:
+                if not keeps_side(s.x + gone * d, s.x + kept * d, s.x + a * d, s.x + b * d, d):
+                    return False
     return worst_after >= min(worst_before, 0.1) or (tiny and d > 2)
 
 
 cdef int collapse_short(Sheet s, int* neck) except -1 nogil:
     """Collapse short edges. `neck` gets the smallest loop of three tiny edges that is no triangle."""
     cdef int[RING] triangles, ring
-    cdef int t, i, a, b, k, side, third, count = 0
+    cdef int t, i, a, b, k, _, third, count = 0
     cdef double ratio, girth, least = 3 * TINY
     cdef bint closed, done
     neck[0] = -1
@@ -296,7 +194,7 @@ cdef int collapse_short(Sheet s, int* neck) except -1 nogil:
                 continue
             a, b = s.corner[3 * t + after(i)], s.corner[3 * t + before(i)]
             ratio = stretch(s, a, b)
-            for side in range(2 if ratio < SHORT else 0):
+            for _ in range(2 if ratio < SHORT else 0):
                 third = -1
                 if may_collapse(s, t, i, a, b, ratio < TINY, &third):
                     s.remove(t, i, a)
@@ -314,7 +212,7 @@ cdef int collapse_short(Sheet s, int* neck) except -1 nogil:
 
 
 cdef bint inner_target(Sheet s, int v, const int* ring, int n, double* target) noexcept nogil:
-    """The neighbours' mean, brought into the tangent plane. False at a branch point, which must be free to drift."""
+    """The neighbours' mean, in the tangent plane. False at a branch point, which must be free to drift."""
     cdef double[2 * MAX_DIM] first, plane, total
     cdef int d = s.d, k, j
     cdef double* x = s.x + v * d
@@ -345,7 +243,7 @@ cdef void smooth(Sheet s) noexcept nogil:
     """Move each vertex along the film, wire or contact line to amid its neighbours, if the shapes gain."""
     cdef int[RING] triangles, ring
     cdef double[MAX_DIM] target
-    cdef int d = s.d, v, n, k, attempt
+    cdef int d = s.d, v, n, k, _
     cdef double worst, t = 0, along
     cdef double* x
     cdef double* a
@@ -373,9 +271,11 @@ cdef void smooth(Sheet s) noexcept nogil:
         elif s.skipped(v) or s.skipped(vertex.preceding):
             continue
         else:
-            t = s.outline.between(vertex.wire, s.vertex[vertex.preceding].t, s.vertex[vertex.following].t, 0.5)
+            t = s.outline.between(
+                vertex.wire, s.vertex[vertex.preceding].t, s.vertex[vertex.following].t, 0.5
+            )
             s.outline.point(vertex.wire, t, target)
-        for attempt in range(1 if vertex.wire >= 0 else 2):
+        for _ in range(1 if vertex.wire >= 0 else 2):
             better = True
             for k in range(n):
                 a, b = s.x + ring[k] * d, s.x + ring[k + 1] * d
@@ -415,7 +315,7 @@ def remesh(
     pinched neck's three points or None.
     """
     cdef int[3] neck
-    cdef int changes, skipped, sweep, k
+    cdef int changes, skipped, _, k
     cdef double least
     neck[0] = -1
     with nogil:
@@ -426,7 +326,7 @@ def remesh(
             follow_corners(sheet, reach)
         skipped = release_stops(sheet)
         sheet.legalise()
-        for sweep in range(sweeps):
+        for _ in range(sweeps):
             grade(sheet, largest)
             changes, least = 0, largest
             # A long outline with nothing inside is filled from coarse to fine. In any other order, each

@@ -48,7 +48,8 @@ cdef class Patches:
             for j in range(self.order):
                 power[i][j + 1] = power[i][j] * weights[i]
         for j in range(n):
-            monomials[j] = power[0][self.powers[j, 0]] * power[1][self.powers[j, 1]] * power[2][self.powers[j, 2]]
+            monomials[j] = power[0][self.powers[j, 0]] * power[1][self.powers[j, 1]]
+            monomials[j] *= power[2][self.powers[j, 2]]
         for k in range(self.control.shape[1]):
             total = 0
             for j in range(n):

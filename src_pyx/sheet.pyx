@@ -49,7 +49,7 @@ cdef class Sheet(Triangulation):
         return self.elements
 
     def arrays(self):
-        """The constructor's arrays for the mesh as it is now, with neighbouring triangles numbered closely."""
+        """The constructor's arrays for the mesh as it is now, with neighbours numbered closely."""
         cdef int n = 0, m = 0, v, t, i, j, u, done = 0
         cdef int[::1] label = np.full(self.vertex_count + 2 * self.triangle_count, -1, np.int32)
         cdef int* seen = &label[self.vertex_count]
@@ -186,7 +186,9 @@ cdef class Sheet(Triangulation):
         cdef Vertex* p = self.vertex + a
         cdef Vertex* q = self.vertex + b
         cdef Vertex* new = self.vertex + v
-        new[0] = Vertex(INNER, -1, -1, False, 0, max(p.cap, q.cap), max(p.bend, q.bend), 0.5 * (p.size + q.size))
+        new[0] = Vertex(
+            INNER, -1, -1, False, 0, max(p.cap, q.cap), max(p.bend, q.bend), 0.5 * (p.size + q.size)
+        )
         if u < 0:
             new.wire, new.preceding, new.following = min(p.wire, q.wire), a, b
             new.stop = self.skipped(a) > 0
@@ -210,7 +212,8 @@ cdef class Sheet(Triangulation):
     cdef void remove(self, int t, int i, int gone) noexcept nogil:
         """Collapse edge (t, i) onto the end that is not `gone`."""
         cdef Vertex* v = self.vertex + gone
-        cdef Vertex* kept = self.vertex + self.corner[3 * t + after(i)] + self.corner[3 * t + before(i)] - gone
+        cdef int* c = self.corner + 3 * t
+        cdef Vertex* kept = self.vertex + (c[after(i)] + c[before(i)] - gone)
         kept.cap, kept.bend = min(kept.cap, v.cap), min(kept.bend, v.bend)
         if v.wire != INNER:
             self.vertex[v.preceding].following, self.vertex[v.following].preceding = v.following, v.preceding

@@ -130,8 +130,8 @@ cdef class Triangulation:
         """
         cdef int t = self.home[v], n = 0, u, far
         cdef int near = self.corner[3 * t + after(slot(self.corner + 3 * t, v))]
-        cdef int attempt
-        for attempt in range(2):
+        cdef int _
+        for _ in range(2):  # a walk that meets the boundary starts again from there
             n, vertices[0] = 0, near
             while True:
                 if n + 2 > room:

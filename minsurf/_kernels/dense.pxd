@@ -1,4 +1,4 @@
-from libc.math cimport sqrt
+from libc.math cimport acos, sqrt
 
 
 cdef extern from "dense.h" nogil:
@@ -56,6 +56,10 @@ cdef inline double double_area(const double* o, const double* a, const double* b
             minor = (a[i] - o[i]) * (b[j] - o[j]) - (a[j] - o[j]) * (b[i] - o[i])
             total += minor * minor
     return sqrt(total)
+
+
+cdef inline double angle_at(const double* o, const double* a, const double* b, int d) noexcept nogil:
+    return acos(max(-1, min(1, corner_dot(o, a, b, d) / (distance(o, a, d) * distance(o, b, d) + 1e-300))))
 
 
 cdef inline double shape(const double* a, const double* b, const double* c, int d) noexcept nogil:
@@ -129,7 +133,7 @@ cdef inline void complete_basis(const double* a, const double* b, int d, double*
 cdef inline void add_plane(
     double* total, const double* first, const double* plane, double weight, int d
 ) noexcept nogil:
-    """Average planes without orienting them: add to the pair `total` the pair `first`, projected on `plane`."""
+    """Average planes without orienting them: add the pair `first`, projected on `plane`, to `total`."""
     cdef int i, k
     cdef double a, b
     for i in range(2):

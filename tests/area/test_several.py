@@ -113,7 +113,7 @@ def test_a_complex_curve_over_a_disk_with_holes(slope):
 
 def test_three_rings_in_space():
     wires = [
-        lambda t, c=cos(a), s=sin(a): (0.8 * c - s * cos(t), 0.8 * s + c * cos(t), sin(t))
+        lambda t, a=a: (0.8 * cos(a) - sin(a) * cos(t), 0.8 * sin(a) + cos(a) * cos(t), sin(t))
         for a in np.arange(3) * 2 * pi / 3
     ]
     film = solve(wires, tol=1e-8)

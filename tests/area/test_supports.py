@@ -117,12 +117,19 @@ def test_the_contact_line_winds_round_a_cylinder_as_the_wire_does():
     check_area(film, 4 * np.diff([u * np.hypot(1, u) + np.arcsinh(u) for u in (1, 1.5)])[0], 1e-8)
 
 
-def test_a_film_through_the_support_is_not_converged():
+def test_the_contact_line_goes_round_a_hill_that_is_in_the_way():
     hill = Implicit(lambda x: x[:, 2] - 1.5 * np.exp(-10 * (x[:, 0] ** 2 + (x[:, 1] - 2) ** 2)))
     canopy = [(0.4, 0, 0), (0.4, 0, 1), (0.4, 2.5, 1)]
     wire = Wire.from_points(canopy + [(-x, y, z) for x, y, z in canopy[::-1]], closed=False)
+    film = solve(wire, support=hill)
+    assert hill._distance(film.vertices).min() > -1e-9
+    assert film.contact_line[:, 1].max() > 2.1
+
+
+def test_a_film_through_the_support_is_not_converged():
+    floor_and_ball = Implicit(lambda x: np.minimum(x[:, 2], np.linalg.norm(x - (0, 0, 0.6), axis=1) - 0.2))
     with pytest.warns(ConvergenceWarning, match="passes through the support"):
-        film = solve(wire, support=hill)
+        film = solve(piece(arc(pi / 2), -pi / 2, pi / 2), support=floor_and_ball)
     assert (film.status, film.converged) == ("penetrating", False)
 
 
