@@ -11,7 +11,7 @@ import numpy as np
 cdef double AT_CORNER = 1e-12
 # The least F'' / F''(straight wire). Nearer to zero, a Newton step would be more than doubled.
 cdef double LEAST_CONVEXITY = 0.5
-# Below this, a step's gain in energy is lost in rounding, and Newton's method needs no safeguard.
+# Below this, a step's gain in energy is lost in rounding. It needs no safeguard, and follows the tangent.
 cdef double SAFE_STEP = 1e-6
 
 
@@ -43,11 +43,14 @@ cdef class Rail:
 
     cdef Curve curve
     cdef const double[::1] knots, places, stops
-    cdef double length
+    cdef const Py_ssize_t[::1] cells  # cells[j] is the k at or before place j / density
+    cdef double length, density
 
     def __init__(self, Curve curve, knots, places, stops):
         self.curve, self.knots, self.places, self.stops = curve, knots, places, stops
         self.length = self.places[self.places.shape[0] - 1]
+        self.density = len(places) / self.length
+        self.cells = np.searchsorted(places[1 : len(places) - 1], np.arange(len(places) + 2) / self.density)
 
     def points(self, const double[::1] places):
         """The points at n places, shape (n, d)."""
@@ -79,11 +82,14 @@ cdef class Rail:
         return vectors, room
 
     cdef inline double wrapped(self, double place) noexcept nogil:
-        return place - self.length * floor(place / self.length) if self.curve.closed else place
+        if 0 <= place < self.length or not self.curve.closed:
+            return place
+        return place - self.length * floor(place / self.length)
 
     cdef double parameter(self, double place) noexcept nogil:
         cdef double s = self.wrapped(place)
-        cdef int k = count_up_to(&self.places[1], self.places.shape[0] - 2, s)
+        cdef int j = <int>(min(s, self.length) * self.density) if s > 0 else 0, k = self.cells[j]
+        k += count_up_to(&self.places[k + 1], self.cells[j + 1] - k, s)
         cdef double share = (s - self.places[k]) / (self.places[k + 1] - self.places[k])
         return self.knots[k] + share * (self.knots[k + 1] - self.knots[k])
 
@@ -102,13 +108,13 @@ cdef class Rail:
 
     cdef void tangent_at(self, double place, double* point, double* tangent, double* bend) noexcept nogil:
         cdef int axis, dim = self.curve.dim
-        cdef double squared, along
+        cdef double inverse, along
         self.curve.evaluate(self.parameter(place), point, tangent, bend)
-        squared = max(dot(tangent, tangent, dim), 1e-300)  # the parameter may come to a halt
-        along = dot(tangent, bend, dim) / squared
+        inverse = 1 / max(dot(tangent, tangent, dim), 1e-300)  # the parameter may come to a halt
+        along = dot(tangent, bend, dim) * inverse
         for axis in range(dim):
-            bend[axis] = (bend[axis] - along * tangent[axis]) / squared
-            tangent[axis] /= sqrt(squared)
+            bend[axis] = (bend[axis] - along * tangent[axis]) * inverse
+            tangent[axis] *= sqrt(inverse)
 
     cdef void frame(
         self, double place, const double* slope, double* point, double* tangent, double* bend,
@@ -145,6 +151,11 @@ cdef class Rail:
         room = on if step > 0 else back
         if room == 0:
             return 0
+        if fabs(step) <= min(room, SAFE_STEP):
+            place[0] += step
+            for axis in range(dim):
+                point[axis] = moved[axis] + step * tangent[axis]
+            return fabs(step)
         for _halvings in range(30):
             self.curve.evaluate(self.parameter(place[0] + step), moved, NULL, NULL)
             gain = 0
@@ -187,16 +198,19 @@ cdef inline double gauss_seidel(
 
 def sweep(
     ListMatrix matrix, const int[::1] status, Rail rail, double[:, ::1] points, double[::1] places,
-    int boundary_count, double widest, double tolerance, int count,
+    int boundary_count, double widest, const double[::1] spring, double[::1] strain, double tolerance,
+    int count,
 ):
     """Up to `count` sweeps, in place. Returns how many were made, and the last one's longest move.
 
     `status` is the paper's code. The wire holds the first boundary nodes, at `places`; fixed and free
     nodes stay where they are. No node passes a neighbour or opens a gap beyond `widest`.
+    The energy has the added term |strain|² / 2, where a move of boundary node j adds `spring[j]` times
+    itself to `strain`.
     """
-    cdef int dim = points.shape[1], last = places.shape[0] - 1, done = 0, v, j, k, axis
+    cdef int dim = points.shape[1], last = places.shape[0] - 1, done = 0, u, v, j, k, axis
     cdef double[::1] work = np.empty(4 * dim)
-    cdef double longest = INFINITY, moved, behind, ahead, least, most
+    cdef double longest = INFINITY, moved, stiffness, behind, ahead, least, most
     cdef const Row* row
     with nogil:
         while done < count and longest > tolerance:
@@ -207,19 +221,23 @@ def sweep(
                     moved = gauss_seidel(row, matrix.columns, matrix.values, &points[0, 0], v, dim)
                     longest = max(longest, moved)
                 elif 0 < status[v] <= boundary_count:
-                    for axis in range(dim):
-                        work[axis] = 0
-                        for k in range(row.start, row.start + row.count):
-                            j = matrix.columns[k]
-                            work[axis] += matrix.values[k] * (points[j, axis] - points[v, axis])
-                        work[axis] /= row.diagonal
                     j = status[v] - 1
+                    stiffness = row.diagonal + spring[j] * spring[j]
+                    for axis in range(dim):
+                        work[axis] = spring[j] * strain[axis]
+                        strain[axis] -= spring[j] * points[v, axis]
+                        for k in range(row.start, row.start + row.count):
+                            u = matrix.columns[k]
+                            work[axis] += matrix.values[k] * (points[u, axis] - points[v, axis])
+                        work[axis] /= stiffness
                     behind = places[j] - (places[j - 1] if j > 0 else places[last] - rail.length)
                     ahead = (places[j + 1] if j < last else places[0] + rail.length) - places[j]
                     least = min(max(-behind, ahead - widest), 0.0)
                     most = max(min(ahead, widest - behind), 0.0)
                     moved = rail.slide(&places[j], &points[v, 0], &work[0], least, most, &work[dim])
                     longest = max(longest, moved * moved)
+                    for axis in range(dim):
+                        strain[axis] += spring[j] * points[v, axis]
             longest = sqrt(longest)
             done += 1
     return done, longest

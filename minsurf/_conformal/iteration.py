@@ -61,7 +61,7 @@ def _to_rest(mapping: DiskMap, options: Options, log: Log, most: float) -> str:
                     return "max_nodes"
                 solver, move = None, np.inf
                 refine_boundary(mapping, flags, options)
-        if not move > options.step_tol:
+        if solver is not None and not move > solver.tolerance:
             return "stalled" if np.isnan(move) else "converged"
         if log.iterations >= options.max_iterations:
             return "max_iterations"

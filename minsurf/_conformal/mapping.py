@@ -14,6 +14,8 @@ from .track import norms
 if TYPE_CHECKING:
     from .._kernels.dissection import Dissection
 
+CENTRING = 30.0  # a spring on a held centre, which by itself is too weak to stop the map sliding away
+
 
 class DiskMap:
     """The first `len(places)` boundary nodes are on the wire, from a fixed one on. Any others are free.
@@ -74,6 +76,10 @@ class DiskMap:
         """The weights on `held` that give how far the centre is from where it would go if let go."""
         row = self.factor.apply(np.eye(len(self.rim) + 1, 1, -len(self.rim)))[:, 0]
         return row / row[-1]
+
+    def spring(self) -> Floats:
+        """Weights on `held`, whose sum's square adds to twice the energy. They restrain any spike."""
+        return np.zeros(len(self.rim)) if self.centre is None else np.sqrt(CENTRING) * self.spike()
 
     def gaps(self) -> Floats:
         """The length of wire that each of its edges skips."""

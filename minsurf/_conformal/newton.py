@@ -26,6 +26,7 @@ class Newton:
 
     def __init__(self, mapping: DiskMap, options: Options) -> None:
         self.mapping, self.options = mapping, options
+        self.tolerance = options.step_tol
         self.schur = Schur(mapping)
         self.slopes = self.schur.times(mapping.held())
         self.reach = np.full(len(mapping.places), mapping.spacing / 4)
@@ -50,8 +51,8 @@ class Newton:
             if taken == 1 and not model.convex:
                 self._press_on(model, step, room, limits.longest_multiple(step))
             if -(model.gradient @ step) < ROUNDING * self.energy() and model.gradient @ step <= 0:
-                move = min(move, self.options.step_tol)  # as near as rounding lets it come
-            if move <= self.options.step_tol:
+                move = min(move, self.tolerance)  # as near as rounding lets it come
+            if move <= self.tolerance:
                 return 1, move if model.convex else max(move, self._leave_saddle())
             if taken:
                 return 1, move

@@ -14,7 +14,6 @@ from .mapping import DiskMap
 DENSE = 800  # up to this many boundary nodes, a dense factor is quicker than conjugate gradients
 COLUMNS = 64  # of the Schur complement at a time, to keep the work array in cache
 STIFF = 1e8  # an active inequality is a spring this much stiffer than the film
-CENTRING = 30.0  # a spring on a held centre, which by itself is too weak to stop the map sliding away
 RELEASES, ROUNDS = 12, 40  # rounds in which inequalities may also be let go, and rounds in all
 TRUSTS = (1.0, 0.97, 0.9, 0.7, 0.4, 0.0)  # shares of the negative curvature to try; with none it is convex
 RESIDUAL, CG_STEPS = 1e-3, 300  # each Newton step then gains three digits or more
@@ -25,7 +24,7 @@ class Schur:
 
     def __init__(self, mapping: DiskMap) -> None:
         self.factor, self.size = mapping.factor, len(mapping.held())
-        self.spike = np.zeros(self.size) if mapping.centre is None else mapping.spike()
+        self.spring = mapping.spring()
         self.dense: Floats | None = None
         if self.size <= DENSE:
             starts = range(0, self.size, COLUMNS)
@@ -35,7 +34,7 @@ class Schur:
     def times(self, values: Floats) -> Floats:
         if self.dense is not None:
             return self.dense @ values
-        return self.factor.apply(values) + CENTRING * np.outer(self.spike, self.spike @ values)
+        return self.factor.apply(values) + np.outer(self.spring, self.spring @ values)
 
 
 class Limits(NamedTuple):

@@ -12,6 +12,9 @@ from .problem import Options
 from .track import norms
 
 NODES_A_CALL = 5_000_000  # about 0.1 s in the kernel, where Ctrl-C waits
+# A sweep removes about 1 / nodes of the error. On a mesh larger than the paper's, the tolerance shrinks in
+# proportion, down to near rounding, or else a fine mesh would seem at rest far from its solution.
+PAPERS_NODES, SHORTEST_MOVE = 400, 1e-13
 
 
 class Relaxation:
@@ -19,18 +22,21 @@ class Relaxation:
 
     def __init__(self, mapping: DiskMap, options: Options) -> None:
         self.mapping, self.options = mapping, options
-        self.status = mapping.status()
+        self.status, self.spring = mapping.status(), mapping.spring()
+        slowness = max(len(self.status) / PAPERS_NODES, 1)
+        self.tolerance = max(options.step_tol / slowness, min(options.step_tol, SHORTEST_MOVE))
         self.free = mapping.disk.boundary[len(mapping.places) :]
 
     def advance(self, most: int) -> tuple[int, float]:
         """Sweep until the next check is due. Returns the number of sweeps and the last longest move."""
-        mapping, tolerance = self.mapping, self.options.step_tol
+        mapping, tolerance = self.mapping, self.tolerance
         points, places, widest = mapping.points, mapping.places, widest_gap(mapping, self.options)
         at_once = 1 if len(self.free) else max(NODES_A_CALL // len(points), 1)
         arrays = mapping.disk.matrix, self.status, mapping.track.rail, points, places, len(mapping.rim)
+        strain = self.spring @ mapping.held()
         done, move, count = 0, np.inf, min(most, self.options.check_every)
         while done < count and move > tolerance:
-            made, move = sweep(*arrays, widest, tolerance, min(at_once, count - done))
+            made, move = sweep(*arrays, widest, self.spring, strain, tolerance, min(at_once, count - done))
             done, move = done + made, max(move, self._slide_free_nodes())
         mapping.move(places, points[self.free], points)
         return done, move

@@ -20,7 +20,7 @@ MESSAGES = {
     "stopped": "the callback stopped the run after {iterations:,} iterations",
     "max_iterations": "the map was still moving after {iterations:,} iterations",
     "stalled": "no step lowered the energy after {iterations:,} iterations, though the map is not at rest",
-    "off_center": "the map slid away from `center`; use more rings, and Newton's method",
+    "off_center": "the map slid away from `center`; use refinement, or more rings",
     "max_nodes": f"refinement would pass {MOST_BOUNDARY_NODES:,} boundary nodes",
     "too_thin": "the wire is too long and thin for the disk: a stretch of it would have to come from an arc"
     f" shorter than {SHORTEST_ARC:g}; {OTHER_SOLVER}",

@@ -22,6 +22,7 @@ PATH_POINTS = 65
 THINNEST_LENS = 1 / 3  # its triangles are squeezed as much; refinement takes over at sharper angles
 # With fewer edges, the first steps carry corners far round the disk, and they cannot come back.
 EDGES_A_SIDE, FINEST = 4, 0.25
+SPARE = 0.9  # of the longest sound edge, so that the first steps seldom call for another mesh
 CLEAR = 0.4  # radians between a fixed node and a corner: three edges of the paper's first mesh
 
 
@@ -153,8 +154,8 @@ def _side_limits(mapping: DiskMap) -> Floats:
     """The longest gap that resolves the side which each edge of the wire is on."""
     track, gaps = mapping.track, mapping.gaps()
     if not len(track.sharp_corners):
-        return np.full(len(gaps), LONG * mapping.spacing)
+        return np.full(len(gaps), SPARE * LONG * mapping.spacing)
     marks = np.concatenate([track.sharp_corners + lap * track.length for lap in (-1, 0, 1)])
     middles = (mapping.places[: len(gaps)] + gaps / 2) % track.length
     sides = np.diff(marks)[np.searchsorted(marks, middles, side="right") - 1]
-    return np.clip(sides / EDGES_A_SIDE, FINEST * mapping.spacing, LONG * mapping.spacing)
+    return np.clip(sides / EDGES_A_SIDE, FINEST * mapping.spacing, SPARE * LONG * mapping.spacing)

@@ -15,6 +15,8 @@ def sweep(
     places: Floats,
     boundary_count: int,
     widest: float,
+    spring: Floats,
+    strain: Floats,
     tolerance: float,
     count: int,
 ) -> tuple[int, float]: ...

@@ -131,7 +131,8 @@ def test_a_sweep_against_the_papers_formulas(dim):
             places[j] -= tangent @ slope / (matrix[node, node] + bend @ slope)
             expected[node] = track.points(places[[j]])[0]
     longest = np.linalg.norm(expected - points, axis=1).max()
-    done, move = sweep(disk.matrix, status, track.rail, points, mapping.places, 18, np.inf, 0, 1)
+    no_spring = np.zeros(18), np.zeros(dim)
+    done, move = sweep(disk.matrix, status, track.rail, points, mapping.places, 18, np.inf, *no_spring, 0, 1)
     assert (done, move) == (1, pytest.approx(longest, rel=1e-2))
     assert np.abs(points - expected).max() < 1e-12
 

@@ -117,6 +117,14 @@ def test_both_solvers_reach_one_map():
     assert np.all(np.diff(relaxed.history["energy"]) < 1e-12)
 
 
+def test_sweeps_on_a_finer_mesh_do_not_stop_early():
+    newton, relaxed = (
+        solve_conformal(ENNEPER, rings=20, fixed=thirds(20), solver=solver)
+        for solver in ("newton", "relaxation")
+    )
+    assert np.abs(newton.vertices - relaxed.vertices).max() < 2e-5
+
+
 def test_order_one_in_h1_and_two_in_energy():
     rings, energies, gradients = [4, 8, 16, 32], [], []
     for n in rings:

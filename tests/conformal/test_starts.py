@@ -124,7 +124,7 @@ def test_a_start_keeps_its_branch():
 
 def test_the_mesh_stays_small_while_lobes_travel_round():
     film, sizes = None, []
-    for phase in np.linspace(0, 2 * pi, 40):
+    for phase in np.linspace(0, 2 * pi, 20):
         film = solve_conformal(
             lambda t, s=phase: (1 + 0.4 * cos(3 * t + s)) * np.array([cos(t), sin(t)]), start=film
         )

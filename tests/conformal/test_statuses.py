@@ -39,10 +39,21 @@ def test_distorted():
     ends_with("distorted", "far from conformal", low, support=Plane((0, 0), (0, 1)), refinement=None)
 
 
+def test_stalled_on_a_wrong_gradient():
+    floor = Implicit(lambda x: x[:, 2], gradient=lambda x: np.tile((0.8, 0, 0.6), (len(x), 1)))
+    arch = Wire.from_function(lambda t: (cos(t), 0, sin(t)), (0, pi), closed=False)
+    ends_with("stalled", "no step", arch, support=floor, fixed={0: 0, 15: pi / 2, 30: pi}, refinement=None)
+
+
+def test_off_center():
+    ends_with("off_center", "slid away", lambda t: (cos(t), sin(t)), center=(0.95, 0), refinement=None)
+
+
 def test_pierced():
     floor_and_ball = Implicit(lambda x: np.minimum(x[:, 2], np.linalg.norm(x - (0, 0, 0.6), axis=1) - 0.2))
     arch = Wire.from_function(lambda t: (cos(t), 0, sin(t)), (0, pi), closed=False)
-    ends_with("pierced", "passes through", arch, support=floor_and_ball, fixed={0: 0, 15: pi / 2, 30: pi})
+    fixed = {0: 0, 15: pi / 2, 30: pi}
+    ends_with("pierced", "passes through", arch, support=floor_and_ball, fixed=fixed, refinement=None)
 
 
 @pytest.mark.parametrize(("solver", "limit"), [("newton", 2), ("relaxation", 70)])
