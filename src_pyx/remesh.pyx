@@ -16,6 +16,7 @@ cdef double SHORT = 0.55
 cdef double TINY = 0.2  # an edge this short is collapsed whatever that does to its neighbours' shape
 cdef double THIN = 0.42  # sine of the least angle of a triangle across a gap in the outline
 cdef double SHARP = 0.85  # cosine of a corner so sharp that refining towards it cannot help
+cdef int SMALL = 3000  # vertices up to which a gap is followed however thin it is
 cdef double GOOD = 0.72  # sine of a least angle that is not worth smoothing
 
 
@@ -98,6 +99,8 @@ cdef int mend_boundary(Sheet s, int t, double largest, double smallest) except -
         return 1
     if shape(s.x + c[0] * s.d, s.x + c[1] * s.d, s.x + c[2] * s.d, s.d) > THIN * THIN:
         return 0
+    if s.d > 2 and s.vertex_count < SMALL:  # a wire that all but touches itself twists the film in the gap
+        smallest = min(smallest, 1e-8)
     cdef double twice = double_area(s.x + c[0] * s.d, s.x + c[1] * s.d, s.x + c[2] * s.d, s.d)
     for i in range(3):
         length, other = s.length(t, i), min(s.length(t, after(i)), s.length(t, before(i)))

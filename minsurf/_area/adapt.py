@@ -24,12 +24,13 @@ NEWTON_SHARE = 0.01  # of the tolerance that is left to the iteration
 NEWTON_STEPS = 12
 ROUNDS = 40
 MENDINGS = 3  # rounds spent on folds that are too small to matter to the area
+GROWTH = 8  # a mesh that has grown by this factor without progress has stalled too
 PATIENCE = 10  # rounds without progress after which a run has stalled
 
 
 def converge(problem: Problem, mesh: FlatMesh, tol: float, monitor: Monitor) -> str:
     """Work from a relaxed `mesh` until `monitor.best` meets `tol`. Returns the status."""
-    record, idle, last, passable = np.inf, 0, False, []
+    record, size, idle, last, passable = np.inf, 0, 0, False, []
     for attempt in range(ROUNDS):
         if contact.depth(problem, mesh.points)[0] > contact.SUNK:
             break
@@ -41,8 +42,10 @@ def converge(problem: Problem, mesh: FlatMesh, tol: float, monitor: Monitor) -> 
             passable.append(film)
             if not film.unsound.any() or len(passable) > MENDINGS or len(mesh.points) > LARGE:
                 break
-        record, idle = (film.error, 0) if film.error < 0.8 * record else (record, idle + 1)
-        if last or idle == PATIENCE:
+        idle += 1
+        if film.error < 0.8 * record or attempt == 0:
+            record, size, idle = film.error, len(mesh.points), 0
+        if last or idle == PATIENCE or (idle > 2 and len(mesh.points) > max(GROWTH * size, LARGE)):
             break
         caps, last = refined_caps(film, corners, tol, monitor.max_nodes)
         if caps is None:

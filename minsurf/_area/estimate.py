@@ -79,7 +79,7 @@ def corner_exponents(problem: Problem, mesh: FlatMesh) -> Floats:
             if len(marks):
                 t, marks = mesh.parameter[tails], np.asarray(marks)
                 on = tails[(marks[np.searchsorted(marks[:-1], t)] == t) & (mesh.wire[tails] >= 0)]
-                exponents[on] = np.minimum(exponents[on], np.maximum(straight / angles[on], 0.5))
+                exponents[on] = np.minimum(exponents[on], np.maximum(straight / (angles[on] + 1e-9), 0.5))
     return exponents
 
 

@@ -22,11 +22,13 @@ class Monitor:
         self.max_nodes, self.callback = max_nodes, callback
         self.most_vertices = max_nodes // 4  # leaves room for order 2, the least that estimates its error
         self.iteration = 0
+        self.effort = 0  # vertices times rounds of flat relaxation
         self.best: Estimate | None = None
         self._latest: tuple[Problem, FlatMesh, float] | None = None
 
     def flat(self, problem: Problem, mesh: FlatMesh, area: float) -> None:
         self._latest = problem, mesh, area
+        self.effort += len(mesh.points)
         self.tick()
 
     def curved(self, estimate: Estimate) -> None:

@@ -24,7 +24,7 @@ POLISHES = 3  # further rounds, if a settled mesh has more than THIN_SHARE of th
 NEGLIGIBLE = (
     1e-3  # sharp triangles whose squared sides are this share of the area do not hold up a LARGE mesh
 )
-EFFORT = 1_500_000  # vertices times rounds that one relaxation may spend
+EFFORT = 1_500_000  # vertices times rounds after which relaxations are cut short
 ROUNDS = 90
 
 
@@ -40,8 +40,8 @@ def relax(problem: Problem, mesh: FlatMesh, monitor: Monitor, smooth: bool = Fal
 
     `smooth` says that the mesh is near a film already, so that its bends are real from the start.
     """
-    area, rounds, effort, rough, polishes = np.inf, 0, 0, False, POLISHES
-    while rounds < (ROUNDS // 5 if smooth else ROUNDS) and effort < EFFORT:
+    area, rounds, rough, polishes = np.inf, 0, False, POLISHES
+    while rounds < (2 if monitor.effort > EFFORT else ROUNDS // 5 if smooth else ROUNDS):
         finest = FINEST[(rounds + 12 * smooth) % len(FINEST)] if rounds or smooth else 1.0
         mesh, skipped, neck = remeshed(problem, mesh, monitor.most_vertices, finest, 2 if rounds else 3)
         if neck is not None:
@@ -50,7 +50,7 @@ def relax(problem: Problem, mesh: FlatMesh, monitor: Monitor, smooth: bool = Fal
         mesh = _lowered(problem, mesh, rough)
         if skipped:
             continue
-        area, rounds, effort = mesh.area, rounds + 1, effort + len(mesh.points)
+        area, rounds = mesh.area, rounds + 1
         monitor.flat(problem, mesh, area)
         longest, cosines = creases(mesh.points, mesh.elements, mesh.neighbours)
         sharp = longest[cosines < SHARP]

@@ -57,12 +57,14 @@ def open_disks(problem: Problem) -> Iterator[FlatMesh]:
         )
 
     points = problem.curves[0].points(problem.stops[0][::-1])
-    heights = np.abs(support._distance(points))
-    wall = norms(np.diff(points, axis=0)) @ (heights[1:] + heights[:-1]) / 2
+    heights, steps = np.abs(support._distance(points)), norms(np.diff(points, axis=0))
+    wall = steps @ (heights[1:] + heights[:-1]) / 2
     for attempt, path in enumerate(closing_paths(wire, problem.given_support, PATH_POINTS)):
         mesh = closed_by(problem.frame.points_in(path))
         if attempt == 0 and wall < LOW_WALL * mesh.area:
-            yield closed_by(support._project(points))
+            shadow = support._project(points)
+            if (norms(np.diff(shadow, axis=0)) < 3 * steps).all():  # it does not jump between parts
+                yield closed_by(shadow)
         yield mesh
 
 
