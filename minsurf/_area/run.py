@@ -138,7 +138,7 @@ def _finished(film: Estimate, status: str, state: warm.State, options: Options) 
         )
     depth, deepest = contact.depth(problem, nodes)
     if depth > contact.GRAZING and status != "stopped":
-        status = "penetrating"
+        status = "pierced"
         message = (
             f"the film passes through the support, to a depth of {depth * frame.scale:.3g} at "
             f"{place(frame.points_out(deepest))}; a real one would touch it there and break"

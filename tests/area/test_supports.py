@@ -130,7 +130,7 @@ def test_a_film_through_the_support_is_not_converged():
     floor_and_ball = Implicit(lambda x: np.minimum(x[:, 2], np.linalg.norm(x - (0, 0, 0.6), axis=1) - 0.2))
     with pytest.warns(ConvergenceWarning, match="passes through the support"):
         film = solve(piece(arc(pi / 2), -pi / 2, pi / 2), support=floor_and_ball)
-    assert (film.status, film.converged) == ("penetrating", False)
+    assert (film.status, film.converged) == ("pierced", False)
 
 
 def test_open_wires_need_a_support_that_they_reach():
