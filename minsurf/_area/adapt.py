@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._arrays import Floats
+from .._arrays import Flags, Floats
 from .._kernels.flat import thin_share
 from . import contact
 from .estimate import Estimate, corner_exponents, estimate
@@ -82,6 +82,8 @@ def climb(
             break
         lower, space = film, Space(problem, mesh, order)
         raised, below = space.interpolate(nodes, *below), (space.cells, order)
+        if lower is not None and len(mesh.points) > LARGE:
+            space.leave_out(_negligible(lower, NEWTON_SHARE * tol))
         minimum = minimise(space, space.attach(raised.copy()), NEWTON_SHARE * tol, NEWTON_STEPS, monitor.tick)
         film, nodes = estimate(space, raised, minimum, lower, exponents), minimum.iterate.nodes
         monitor.curved(film)
@@ -96,6 +98,12 @@ def climb(
         if expected > tol * (HOPELESS if film.rise > 1 else 1) or (order == 2 and _distorted(film)):
             break
     return film
+
+
+def _negligible(film: Estimate, share: float) -> Flags:
+    """The elements with the least errors, as many as together have this share of the area."""
+    ranked = np.sort(film.errors)
+    return film.errors < ranked[np.searchsorted(np.cumsum(ranked[:-1]), share * film.area)]
 
 
 def _distorted(film: Estimate) -> bool:

@@ -104,6 +104,8 @@ def estimate(
     tails[exponents < 0.9] *= REFLEX_SAFETY
     if rise > 1:
         tails *= np.maximum(likely, FASTEST)
+    if below is not None and space.left_out is not None:
+        tails += below.tails * space.left_out
     return _judged(space, minimum, rim, tails, changes, ratios, rise)
 
 

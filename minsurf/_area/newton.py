@@ -11,6 +11,7 @@ from .._arrays import Floats
 from .._kernels.frontal import Cholesky
 from .._kernels.nodes import advance, descend
 from . import contact
+from .mesh import LARGE
 from .surface import Space
 
 # Blends of the area's second derivative with Dirichlet's, tried in turn until one is positive definite.
@@ -75,9 +76,13 @@ def minimise(
         if lower is None:
             return Minimum(now, drop, level == 0)
         tangled = lower.alignment.min() < 0
-        if tangled and carries and space.order > 1 and _inverted(lower) > _inverted(now):
-            now, carries = _carried(space, now), carries - 1
-            continue
+        if tangled and space.order > 1 and _inverted(lower) > _inverted(now):
+            if len(space.mesh.points) > LARGE and now.areas[lower.alignment < 0].sum() < goal:
+                amounts[space.cells[lower.alignment < 0]] = 0  # too small to be worth another solve
+                lower = _line_search(space, now, directions, amounts, drop, False) or lower
+            elif carries:
+                now, carries = _carried(space, now), carries - 1
+                continue
         now = lower
         if tangled and now.areas[now.alignment < 0].sum() > 100 * goal:
             return Minimum(now, drop, False)  # the mesh cannot follow, and more steps would only harm it

@@ -55,6 +55,7 @@ def relax(problem: Problem, mesh: FlatMesh, monitor: Monitor, smooth: bool = Fal
         longest, cosines = creases(mesh.points, mesh.elements, mesh.neighbours)
         sharp = longest[cosines < SHARP]
         rough = len(sharp) > 0 and (len(mesh.points) < LARGE or float(sharp @ sharp) > NEGLIGIBLE * area)
+        rough = rough or (rounds <= POLISHES + 1 and cosines.min() < 0)
         if rounds > ROUNDS // 5 and contact.depth(problem, mesh.points)[0] > contact.SUNK:
             break
         if abs(before - area) < SETTLED * area and (not rough or len(mesh.points) >= monitor.most_vertices):

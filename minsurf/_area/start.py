@@ -24,7 +24,7 @@ from .relax import harmonic, relax
 COARSE = 400  # the search costs n^3 / 6 triangles, which at this size is about 20 ms
 HARMONIC_FINENESS = 3.0  # the disk must be fine enough to show where the map nearly branches
 LEFT_OUT = 0.03  # of the wire's radius; a coarse polygon that strays further gets more points
-CLOSE_ENOUGH = 1.01  # a film within this factor of a rival start's area, or of a lower bound, is kept
+CLOSE_ENOUGH = 1.01  # a film within this factor of a lower bound needs no rival
 LOW_WALL = 0.7  # a wire this much cheaper to wall down to the support than to span starts as that wall
 PATH_POINTS = 33
 TIE_BREAK = 1e-3  # weight of squared chord lengths; a planar polygon's triangulations all have one area
@@ -36,12 +36,9 @@ def first_disk(problem: Problem, monitor: Monitor) -> FlatMesh:
     if shadow is None:
         return relax(problem, least_disk(problem), monitor)
     mesh = relax(problem, shadow[0], monitor)
-    if (
-        mesh.area < CLOSE_ENOUGH * shadow[1]
-        or mesh.area < CLOSE_ENOUGH * (coarse := least_disk(problem)).area
-    ):
+    if mesh.area < CLOSE_ENOUGH * shadow[1] or mesh.area < least_disk(problem, count=COARSE // 4).area:
         return mesh
-    return min(mesh, relax(problem, coarse, monitor), key=lambda candidate: candidate.area)
+    return min(mesh, relax(problem, least_disk(problem), monitor), key=lambda candidate: candidate.area)
 
 
 def open_disks(problem: Problem) -> Iterator[FlatMesh]:
@@ -98,9 +95,9 @@ def coarse_stops(problem: Problem, wire: int, count: int, most: int = 0) -> Floa
     return stops[np.unique(np.array(chosen) % len(stops))]
 
 
-def least_disk(problem: Problem, path: Floats | None = None) -> FlatMesh:
+def least_disk(problem: Problem, path: Floats | None = None, count: int = COARSE) -> FlatMesh:
     """The least-area triangulation of the one wire's polygon, closed by `path` if it is open."""
-    loops = loops_at(problem, [coarse_stops(problem, 0, COARSE, 4 * COARSE)], path)
+    loops = loops_at(problem, [coarse_stops(problem, 0, count, 4 * count)], path)
     return loops.filled(least_triangulation(loops.points, TIE_BREAK)[0])
 
 

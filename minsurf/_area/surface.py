@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._arrays import Floats, Indices
+from .._arrays import Flags, Floats, Indices
 from .._kernels.elements import AreaElements
 from .._kernels.frontal import Cholesky
 from .._kernels.nodes import bend, number_nodes, transfer
@@ -27,6 +27,7 @@ class Space:
         self.rim_parameters, self.rim_points = problem.outline.place(
             rim.wire, rim.parameters, self.reference.fractions
         )
+        self.left_out: Flags | None = None
         self.free = np.ones(self.count, np.uint8)
         if problem.support is None:
             self.free[self.rim_nodes] = 0
@@ -34,6 +35,13 @@ class Space:
             self.sliding_edges = self.rim_nodes[rim.wire == SLIDING]
             self.sliding = self.sliding_edges[:, :-1].ravel()[1:]  # in order along the contact line
             self.free[self.rim_nodes[rim.wire >= 0]] = 0
+
+    def leave_out(self, elements: Flags) -> None:
+        """Hold the nodes that only these elements have. Most along a dense wire are too small to matter."""
+        wanted = np.zeros(self.count, np.uint8)
+        wanted[self.cells[~elements]] = 1
+        self.free &= wanted
+        self.left_out = elements
 
     @lazy
     def solver(self) -> Cholesky:
