@@ -1,13 +1,15 @@
 """The speed of `solve_many` on two threads and on two processes, against one thread in the same run."""
 
-import time
+import hashlib
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
+from timing import best_in_turns, timed
 
 import minsurf
 
-COUNT, REPEATS = 200, 3
+COUNT, ROUNDS = 200, 3
 
 
 def wires(kind):
@@ -23,26 +25,29 @@ def wires(kind):
     ]
 
 
-def seconds(problems, executor, tol):
-    best = np.inf
-    for _ in range(REPEATS):
-        began = time.perf_counter()
-        films = minsurf.solve_many(problems, executor=executor, tol=tol)
-        best = min(best, time.perf_counter() - began)
-        assert all(isinstance(film, minsurf.Film) for film in films)
-    return best
-
-
 def main():
-    print(f"| {COUNT} wires | One thread | Two threads | Two processes |\n|---|---|---|---|")
-    for kind, tol in (("smooth", 1e-4), ("smooth", 1e-8), ("rough", 1e-4)):
-        problems = wires(kind)
-        alone = seconds(problems, None, tol)
-        ratios = []
-        for pool in (ThreadPoolExecutor, ProcessPoolExecutor):
-            with pool(2) as executor:
-                ratios.append(f"{alone / seconds(problems, executor, tol):.2f} times as fast")
-        print(f"| {kind}, `tol={tol:g}` | {alone:.2f} s | {' | '.join(ratios)} |")
+    print(f"| {COUNT} tasks | One thread | Two threads | Two processes |\n|---|---|---|---|")
+    smooth, rough, blocks = wires("smooth"), wires("rough"), [bytes(1 << 21)] * COUNT
+    with ThreadPoolExecutor(2) as threads, ProcessPoolExecutor(2) as processes:
+        for name, problems, tol in (
+            ("Jagged 30-gons", rough, 1e-4),
+            ("Smooth wires, `tol=1e-8`", smooth, 1e-8),
+        ):
+            calls = [
+                partial(minsurf.solve_many, problems, executor=pool, tol=tol)
+                for pool in (None, threads, processes)
+            ]
+            alone, *shared = best_in_turns([timed(call) for call in calls], ROUNDS)
+            print(
+                f"| {name} | {alone:.1f} s | "
+                + " | ".join(f"{alone / time:.2f} times" for time in shared)
+                + " |"
+            )
+        calls = [lambda each=each: list(each(hashlib.sha512, blocks)) for each in (map, threads.map)]
+        alone, shared = best_in_turns([timed(call) for call in calls], 2 * ROUNDS)
+        print(
+            f"| SHA-512, which shows what the machine allows | {alone:.1f} s | {alone / shared:.2f} times | |"
+        )
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -26,6 +27,7 @@ from .pull import curved_pull
 from .relax import relax
 from .result import make_film, parted, separated, side_by_side
 
+RIVAL_TOL = 1e-4  # a second start is taken this far, and further only if it is winning
 NEARLY_PLANAR = 1e-5  # thickness over width below which a crossing is taken to be meant as one
 
 
@@ -41,13 +43,31 @@ def on_closed_wires(wires: Sequence[Wire], options: Options) -> Film:
         return _connected(problem, options)
     if reach[2:].max() < NEARLY_PLANAR * reach[1]:
         planar.fill(Problem(wires, frame.first_axes(2)))
-    film = _see_through(problem, partial(start.first_disk, problem), options)
-    if rank == 3 or film.status == "stopped" or start.has_one_disk(problem):
-        return film
-    # Beyond three dimensions, sheets can pass each other in ways that no relaxation undoes.
-    other = _see_through(problem, partial(start.harmonic_disk, problem), options)
-    clearly_apart = abs(other.area / film.area - 1) > max(film.error, other.error)
-    return min(film, other, key=lambda one: one.area if clearly_apart else one.error)
+    if rank == 3 or start.has_one_disk(problem):
+        return _see_through(problem, partial(start.first_disk, problem), options)
+    return _better_of_two(problem, options)
+
+
+def _better_of_two(problem: Problem, options: Options) -> Film:
+    """Beyond three dimensions, sheets can pass each other in ways that no relaxation undoes."""
+    film = _see_through(problem, partial(start.harmonic_disk, problem), options)
+    for tol in sorted({max(options.tol, RIVAL_TOL), options.tol}, reverse=True):
+        if film.status == "stopped":
+            break
+        with_rival = replace(
+            options, tol=tol, edge_length=options.edge_length if tol == options.tol else None
+        )
+        rival = _see_through(problem, partial(start.first_disk, problem), with_rival)
+        lower = rival.area < film.area * (1 - rival.error)
+        if rival.status == "stopped":
+            return replace(
+                film, converged=False, status="stopped", message=options.describe("stopped", film.error)
+            )
+        if not lower and (film.converged or rival.area > film.area * (1 + 3 * film.error)):
+            break
+        if tol == options.tol and (lower or rival.error < film.error):
+            return rival
+    return film
 
 
 def _connected(problem: Problem, options: Options) -> Film:
