@@ -16,13 +16,9 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
+from cases import enneper
 
 import minsurf
-
-
-def enneper(t, r=0.8):
-    third = r**3 / 3
-    return r * np.cos(t) - third * np.cos(3 * t), -r * np.sin(t) - third * np.sin(3 * t), r**2 * np.cos(2 * t)
 
 
 def timed_solve(rings, **options):

@@ -4,12 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from ._arrays import Floats
+from ._arrays import Floats, Indices
 from ._errors import InputError
 from ._kernels.chebyshev import width
 
 MAX_DIM = 64
 MAX_POINTS = 1_000_000
+MAX_MESH_NODES = 4_000_000
 # Beyond these sizes, the products of four coordinates that areas need leave the range of a float.
 SMALLEST, LARGEST = 1e-70, 1e70
 EPS = float(np.finfo(float).eps)
@@ -60,3 +61,24 @@ def check_not_straight(points: Floats, rounding: float) -> None:
     """Refuse a closed wire whose points all lie on one line."""
     if width(points) <= 8 * rounding:
         raise InputError("the wire's points all lie on one line, so it bounds no area")
+
+
+def triangle_mesh(points: Any, faces: Any, name: str) -> tuple[Floats, Indices]:
+    """New arrays of finite nodes, and of triangles that each have three different ones."""
+    points = real_array(points, f"the nodes of {name}")
+    corners = real_array(faces, f"the triangles of {name}")
+    if points.ndim != 2 or corners.ndim != 2 or corners.shape[1] != 3 or not len(corners):
+        raise InputError(
+            f"{name} must be nodes of shape (n, d) and triangles of shape (m, 3),"
+            f" not {points.shape} and {corners.shape}"
+        )
+    if len(points) > MAX_MESH_NODES:
+        raise InputError(f"{name} may have at most {MAX_MESH_NODES:,} nodes, not {len(points):,}")
+    wrong = ((corners != corners.round()) | (corners < 0) | (corners >= len(points))).any(axis=1)
+    wrong |= (corners == np.roll(corners, 1, axis=1)).any(axis=1)
+    if wrong.any():
+        raise InputError(
+            f"triangle {wrong.argmax()} of {name} is {place(corners[wrong.argmax()])},"
+            f" not three different indices from 0 to {len(points) - 1}"
+        )
+    return points, corners.astype(np.int32)

@@ -7,12 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._arrays import Floats, Indices
-from .._checks import check_dimension, place, real_array
+from .._checks import check_dimension, place, triangle_mesh
 from .._errors import InputError
 from .._kernels.triangulation import find_neighbours
 from .mesh import components, labelled
-
-MAX_FACES = 4_000_000
 
 
 class UserMesh(NamedTuple):
@@ -24,29 +22,10 @@ class UserMesh(NamedTuple):
 def checked_mesh(start: Any) -> UserMesh:
     try:
         vertices, faces = start
-        faces = np.asarray(faces)
     except (TypeError, ValueError):
-        raise InputError(
-            "start must be an earlier film, or (vertices, faces) with three indices a face"
-        ) from None
-    vertices = real_array(vertices, "the mesh's vertices")
-    if vertices.ndim != 2:
-        raise InputError(f"the mesh's vertices must have the shape (n, d), not {vertices.shape}")
-    check_dimension(vertices.shape[1], "the mesh's vertices")
-    if faces.ndim != 2 or faces.shape[1] != 3 or not 0 < len(faces) <= MAX_FACES:
-        raise InputError(
-            f"the mesh's faces must be 1 to {MAX_FACES:,} triangles, shape (m, 3), not {faces.shape}"
-        )
-    if faces.dtype.kind not in "iuf" or (faces != np.round(faces)).any():
-        raise InputError("the mesh's faces must be whole numbers")
-    if (outside := ((faces < 0) | (faces >= len(vertices))).any(1)).any():
-        face = outside.argmax()
-        raise InputError(
-            f"face {face} is {faces[face].tolist()}, but the vertices are 0 to {len(vertices) - 1}"
-        )
-    faces = np.array(faces, np.int32, order="C")
-    if (repeated := (faces == np.roll(faces, 1, axis=1)).any(1)).any():
-        raise InputError(f"face {repeated.argmax()} has a vertex twice: {faces[repeated.argmax()].tolist()}")
+        raise InputError("start must be an earlier film, or a pair (vertices, faces)") from None
+    vertices, faces = triangle_mesh(vertices, faces, "the mesh")
+    check_dimension(vertices.shape[1], "the nodes of the mesh")
     _check_manifold(vertices, faces)
     faces = _oriented(faces, find_neighbours(faces, len(vertices)))
     return UserMesh(vertices, faces, _boundary_loops(faces, find_neighbours(faces, len(vertices))))

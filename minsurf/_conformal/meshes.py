@@ -7,12 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._arrays import Floats, Indices
-from .._checks import place, real_array
+from .._checks import place, triangle_mesh
 from .._errors import InputError
 from .._kernels.triangulation import find_neighbours
 
 MAX_RINGS = 1000  # 3 million nodes, and 2 to 3 GB
-MAX_NODES = 4_000_000
 ON_CIRCLE = 1e-5  # a mesh saved with six digits still has its boundary on the circle
 
 
@@ -51,23 +50,7 @@ def ring_symmetry(rings: int) -> tuple[Indices, Indices]:
 
 def checked_triangles(points: Any, faces: Any, name: str) -> tuple[Floats, Indices]:
     """The arrays of a triangle mesh, with every point in some triangle."""
-    points = real_array(points, f"the nodes of {name}")
-    corners = real_array(faces, f"the triangles of {name}")
-    if points.ndim != 2 or corners.ndim != 2 or corners.shape[1] != 3 or not len(corners):
-        raise InputError(
-            f"{name} must be nodes of shape (n, d) and triangles of shape (m, 3),"
-            f" not {points.shape} and {corners.shape}"
-        )
-    if len(points) > MAX_NODES:
-        raise InputError(f"{name} may have at most {MAX_NODES:,} nodes, not {len(points):,}")
-    wrong = ((corners != corners.round()) | (corners < 0) | (corners >= len(points))).any(axis=1)
-    wrong |= (corners == np.roll(corners, 1, axis=1)).any(axis=1)
-    if wrong.any():
-        raise InputError(
-            f"triangle {wrong.argmax()} of {name} is {place(corners[wrong.argmax()])},"
-            f" not three different indices from 0 to {len(points) - 1}"
-        )
-    elements = corners.astype(np.int32)
+    points, elements = triangle_mesh(points, faces, name)
     uses = np.bincount(elements.ravel(), minlength=len(points))
     if not uses.all():
         raise InputError(f"node {uses.argmin()} of {name} is in no triangle")

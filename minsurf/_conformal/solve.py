@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arrays import Floats
+from .._checks import MAX_MESH_NODES
 from .._errors import InputError
 from .._film import Progress
 from .._support import Support
@@ -17,7 +18,7 @@ from .disk import Disk
 from .film import ConformalFilm
 from .harmonic import guess_from_start
 from .iteration import Log
-from .meshes import MAX_NODES, MAX_RINGS, ring_mesh, user_mesh
+from .meshes import MAX_RINGS, ring_mesh, user_mesh
 from .normalisation import checked_normalisation
 from .problem import Options, Problem, whole_number
 from .quality import Quality
@@ -120,8 +121,8 @@ def refine_film(
             edges, triangles = Quality(mapping).poorest(SHARE)
         else:
             edges, triangles = np.zeros(len(mapping.rim), bool), _face_flags(where, len(film.faces))
-        if len(film.uv) + 2 * triangles.sum() > MAX_NODES:
-            raise InputError(f"refining this film would pass the limit of {MAX_NODES:,} nodes")
+        if len(film.uv) + 2 * triangles.sum() > MAX_MESH_NODES:
+            raise InputError(f"refining this film would pass the limit of {MAX_MESH_NODES:,} nodes")
         refine_marked(mapping, edges, triangles, refinement != "bisection")
         status = polish(mapping, options, log, for_accuracy=False)
         return _warned(film_of(mapping, wanted, status, log, None), stacklevel=4)

@@ -3,9 +3,9 @@
 from collections import Counter
 
 import numpy as np
-from conformal.shapes import ENNEPER, ENNEPER_AREA, LOBES, LOBES_AREA, WAVY, WAVY_AREA, enneper
 from numpy import cos, pi, sin
 from scipy.optimize import brentq
+from shapes import ENNEPER, ENNEPER_AREA, LOBES, LOBES_AREA, WAVY, WAVY_AREA, enneper
 
 from minsurf import Wire
 

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 from area.cases import ONE_WIRE, WIDE_ENNEPER, WIDE_ENNEPER_AREA, check_area, check_mesh, piece, relative
-from conformal.shapes import ENNEPER_AREA, enneper
 from numpy import cos, pi, sin
 from numpy.polynomial import Polynomial
 from scipy.spatial import Delaunay
+from shapes import ENNEPER_AREA, enneper
 
 from minsurf import ConvergenceWarning, Wire, solve
 

@@ -5,8 +5,8 @@ from functools import cache
 import numpy as np
 import pytest
 from area.cases import random_walk
-from conformal.shapes import dense_stiffness, shoelace, signed_areas
 from scipy.spatial import Delaunay
+from shapes import dense_stiffness, shoelace, signed_areas
 
 from minsurf import Wire
 from minsurf._area.mesh import FlatMesh, remeshed

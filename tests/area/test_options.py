@@ -6,7 +6,7 @@ import time
 import numpy as np
 import pytest
 from area.cases import ONE_WIRE, SKEW, check_corners, check_mesh, random_walk, relative, scherk, sides_of
-from conformal.shapes import LOBES, WAVY, WAVY_AREA
+from shapes import LOBES, WAVY, WAVY_AREA
 
 from minsurf import ConvergenceWarning, InputError, solve
 

@@ -5,9 +5,9 @@ import re
 import numpy as np
 import pytest
 from area.cases import check_area, check_corners, check_mesh, relative, ring, triangle_areas
-from conformal.shapes import shoelace, star
 from numpy import cos, pi, sin
 from scipy.spatial.transform import Rotation
+from shapes import shoelace, star
 
 from minsurf import InputError, solve
 

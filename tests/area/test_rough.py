@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from area.cases import SKEW, SKEW_AREA, check_area, check_corners, check_mesh, random_walk, relative, trefoil
-from conformal.shapes import WAVY, WAVY_AREA
+from shapes import WAVY, WAVY_AREA
 
 from minsurf import solve
 

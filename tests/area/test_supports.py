@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 from area.cases import check_area, check_mesh, helicoid, patch_sides, piece, relative
-from conformal.shapes import enneper
 from numpy import cos, pi, sin
 from scipy.spatial.transform import Rotation
+from shapes import enneper
 
 from minsurf import ConvergenceWarning, Cylinder, Implicit, InputError, Plane, Sphere, Wire, solve
 

@@ -12,8 +12,8 @@ from area.cases import (
     relative,
     ring,
 )
-from conformal.shapes import ENNEPER, ENNEPER_AREA, enneper
 from numpy import cos, pi, sin
+from shapes import ENNEPER, ENNEPER_AREA, enneper
 
 from minsurf import ConvergenceWarning, InputError, Plane, solve, solve_conformal
 
@@ -95,10 +95,10 @@ def test_a_conformal_film_or_a_plain_mesh_starts_any_problem():
         (TETRAHEDRON, "closed.* face 0"),
         ((np.eye(5, 3), [(0, 1, 2), (0, 1, 3), (0, 1, 4)]), r"from vertex 0 to vertex 1, at \(0.5, 0.5, 0\)"),
         ((np.eye(5, 3), [(0, 1, 2), (2, 3, 4)]), r"meet at vertex 2, at \(0, 0, 1\)"),
-        ((np.eye(3), [(0, 1, 3)]), "face 0 is"),
-        ((np.eye(3), [(0, 1, 1)]), "vertex twice"),
+        ((np.eye(3), [(0, 1, 3)]), r"triangle 0 .* \(0, 1, 3\)"),
+        ((np.eye(3), [(0, 1, 1)]), "three different"),
         ((np.eye(4), [(0, 1, 2, 3)]), "triangles"),
-        ((np.eye(3), [(0, 1, 1.5)]), "whole numbers"),
+        ((np.eye(3), [(0, 1, 1.5)]), "1.5"),
         ((np.full((3, 3), np.nan), [(0, 1, 2)]), "NaN"),
         (5, "earlier film"),
     ],

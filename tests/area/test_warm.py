@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 from area.cases import SKEW, WIDE_ENNEPER, catenoid_area, check_area, check_mesh, piece, relative, ring
-from conformal.shapes import SQUARE, enneper
 from numpy import cos, pi, sin
 from scipy.spatial.transform import Rotation
+from shapes import SQUARE, enneper
 
 from minsurf import ConvergenceWarning, InputError, Plane, Wire, solve
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
-from conformal.shapes import ENNEPER, dense_stiffness, signed_areas
 from scipy.sparse import csr_array
+from shapes import ENNEPER, dense_stiffness, signed_areas
 
 from minsurf import Wire
 from minsurf._conformal.disk import Disk

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from conformal.shapes import ELL, ENNEPER, ENNEPER_AREA, WAVY, thirds
 from numpy import exp, pi
 from scipy.spatial import Delaunay
+from shapes import ELL, ENNEPER, ENNEPER_AREA, WAVY, thirds
 
 import minsurf
 from minsurf import InputError, solve_conformal

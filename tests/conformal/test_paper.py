@@ -2,7 +2,8 @@
 
 import numpy as np
 import pytest
-from conformal.shapes import (
+from numpy import pi
+from shapes import (
     ENNEPER,
     ENNEPER_AREA,
     LOBES,
@@ -14,7 +15,6 @@ from conformal.shapes import (
     order,
     thirds,
 )
-from numpy import pi
 
 from minsurf import ConvergenceWarning, solve_conformal
 

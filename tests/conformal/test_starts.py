@@ -4,7 +4,8 @@ import pickle
 
 import numpy as np
 import pytest
-from conformal.shapes import (
+from numpy import cos, pi, sin
+from shapes import (
     ELL,
     ENNEPER,
     ENNEPER_AREA,
@@ -16,7 +17,6 @@ from conformal.shapes import (
     star,
     thirds,
 )
-from numpy import cos, pi, sin
 
 import minsurf
 from minsurf import ConvergenceWarning, solve_conformal

@@ -5,8 +5,8 @@ import threading
 
 import numpy as np
 import pytest
-from conformal.shapes import ELL, ENNEPER, LOBES, WAVY, thirds
 from numpy import cos, pi, sin
+from shapes import ELL, ENNEPER, LOBES, WAVY, thirds
 
 from minsurf import ConvergenceWarning, Implicit, InputError, Plane, Wire, solve_conformal
 from minsurf._conformal.meshes import ring_mesh

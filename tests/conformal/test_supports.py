@@ -2,9 +2,9 @@ import pickle
 
 import numpy as np
 import pytest
-from conformal.shapes import ENNEPER, ENNEPER_AREA, enneper, order
 from numpy import cos, pi, sin
 from scipy.spatial.transform import Rotation
+from shapes import ENNEPER, ENNEPER_AREA, enneper, order
 
 import minsurf
 from minsurf import Cylinder, Implicit, InputError, Plane, Sphere, Wire, solve_conformal

@@ -39,6 +39,7 @@ document.querySelector("p").textContent = "RESULT" + JSON.stringify(
 </script>"""
 
 
+@pytest.mark.browser
 @pytest.mark.parametrize("webgl", [True, False])
 def test_the_page_shows_the_film_and_rotates_it(tmp_path, webgl):
     browser = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
