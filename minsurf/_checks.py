@@ -41,7 +41,7 @@ def real_array(values: Any, name: str) -> Floats:
 def positive_number(value: Any, name: str) -> float:
     number = real_array(value, name)
     if number.ndim or number <= 0:
-        raise InputError(f"{name} must be one positive number, not {value!r}")
+        raise InputError(f"{name} must be one positive number, not {number.tolist()}")
     return float(number)
 
 

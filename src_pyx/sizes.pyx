@@ -1,9 +1,9 @@
 """The length that edges should have at each vertex of a film."""
 
-from libc.math cimport INFINITY, pi, sqrt
+from libc.math cimport INFINITY, cos, pi, sqrt
 
 from minsurf._kernels.dense cimport angle_at, corner_dot, distance, hinge_cosine
-from minsurf._kernels.sheet cimport RING, Vertex
+from minsurf._kernels.sheet cimport RING, SLIDING, Vertex
 from minsurf._kernels.triangulation cimport after, before, other_slot
 
 cdef double GRADATION = 0.7  # growth of the size with distance; more gives fewer and worse triangles
@@ -14,11 +14,17 @@ cdef double BEND = 0.55  # radians between neighbouring triangles of the right s
 cdef double REFLEX = 1.15 * pi  # flat triangles give a smooth film angle sums somewhat above pi
 
 
+cdef inline void ask(Vertex* v, double length, double cosine, double finest) noexcept nogil:
+    v.bend = min(v.bend, max(length * max(BEND / sqrt(2 - 2 * cosine), 0.55), finest * v.size))
+
+
 cdef void follow_bends(Sheet s, double finest) noexcept nogil:
     """Ask for sizes at which the film bends by BEND an edge, down to `finest` times the present ones."""
     cdef int t, i, u, k, d = s.d
     cdef int[4] v
     cdef double cosine, size
+    cdef double* a
+    cdef double* b
     for t in range(s.triangle_count):
         for i in range(3):
             u = s.across[3 * t + i]
@@ -29,9 +35,14 @@ cdef void follow_bends(Sheet s, double finest) noexcept nogil:
             cosine = hinge_cosine(s.x + v[0] * d, s.x + v[1] * d, s.x + v[2] * d, s.x + v[3] * d, d)
             if cosine < 0.98:
                 size = max(s.length(t, i), 0.6 * distance(s.x + v[2] * d, s.x + v[3] * d, d))
-                size *= max(BEND / sqrt(2 - 2 * cosine), 0.55)
                 for k in range(2):
-                    s.vertex[v[k]].bend = min(s.vertex[v[k]].bend, max(size, finest * s.vertex[v[k]].size))
+                    ask(s.vertex + v[k], size, cosine, finest)
+    for k in range(s.vertex_count):
+        if s.vertex[k].wire == SLIDING:  # the turns of a contact line are bends too
+            a, b = s.x + s.vertex[k].preceding * d, s.x + s.vertex[k].following * d
+            cosine = -cos(angle_at(s.x + k * d, a, b, d))
+            if cosine < 0.98:
+                ask(s.vertex + k, 0.5 * (distance(s.x + k * d, a, d) + distance(s.x + k * d, b, d)), cosine, finest)
 
 
 cdef void follow_corners(Sheet s, double reach) noexcept nogil:
@@ -53,6 +64,8 @@ cdef void follow_corners(Sheet s, double reach) noexcept nogil:
             least = min(least, cosine)
         for k in range(n if least < 0.999 else 0):
             angle += angle_at(x, s.x + ring[k] * d, s.x + ring[k + 1] * d, d)
+        if n > 0 and SLIDING in (s.vertex[ring[0]].wire, s.vertex[ring[n]].wire):
+            angle *= 2  # with its mirror image in the support
         if angle > REFLEX:
             s.vertex[v].bend = min(s.vertex[v].bend, reach / sqrt(2 - 2 * least))
 

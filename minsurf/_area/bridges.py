@@ -2,26 +2,41 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import product
+from itertools import pairwise, product
 
 import numpy as np
 
 from .._arrays import Floats, Indices
 from .._errors import InputError
+from .._kernels.flat import cotangent_system
 from .._kernels.spanning import least_triangulation
-from .mesh import INNER, FlatMesh, Loops, loops_at
+from .._wire import Wire
+from .mesh import INNER, FlatMesh, Loops, labelled, loops_at
 from .problem import Problem
 from .start import COARSE, TIE_BREAK, coarse_stops, shadow_start
 
 MAX_BRIDGED = 200
 SECOND_LOOK = 2.5  # fineness at which a neck must pinch again: flat triangles make it seem less stable
+SMALL_WIRE = 0.5  # of the longest one's length
 FORBIDDEN = 1e6
 ACROSS_ONE_WIRE = 10.0  # the cost of a chord within one wire, where a tube is wanted and not a disk
 TAUT = 0.05  # weight of squared chord lengths in a tube, which would otherwise lean towards cones
 ALL_DIRECTIONS = 4  # up to this many wires, every choice of their directions is tried
 SOME_DIRECTIONS = 12  # up to this many, single reversals are
+
+
+def within_reach(wires: Sequence[Wire]) -> list[list[int]]:
+    """Groups of the wires that a film might join. None spans a gap as wide as all of them are long."""
+    if len(wires) > MAX_BRIDGED:
+        return [list(range(len(wires)))]
+    centres, radii = np.array([wire._origin for wire in wires]), np.array([wire._size for wire in wires])
+    gaps = np.linalg.norm(centres[:, None] - centres, axis=2) - radii[:, None] - radii
+    if gaps.max() < 2 * radii.sum():  # no wire is shorter than its diameter, and lengths take time
+        return [list(range(len(wires)))]
+    labels = labelled(len(wires), *np.nonzero(gaps < sum(wire.length for wire in wires)))
+    return [np.flatnonzero(labels == label).tolist() for label in np.unique(labels)]
 
 
 def connected_starts(problem: Problem, most: int) -> Iterator[tuple[Problem, FlatMesh]]:
@@ -39,8 +54,11 @@ def connected_starts(problem: Problem, most: int) -> Iterator[tuple[Problem, Fla
     yield problem, bridged_start(problem, tube=False)
 
 
-def bridged_start(problem: Problem, tube: bool) -> FlatMesh:
-    """A film of genus 0 on all the wires. With `tube`, chords within one wire are avoided."""
+def bridged_start(problem: Problem, tube: bool, given: tuple[int, ...] | None = None) -> FlatMesh:
+    """A film of genus 0 on all the wires, which run in the `given` directions or else in the best ones.
+
+    With `tube`, chords within one wire are avoided.
+    """
     count = len(problem.wires)
     loops = loops_at(problem, [coarse_stops(problem, w, max(COARSE // count, 6)) for w in range(count)])
     links = _shortest_bridges(loops)
@@ -52,16 +70,39 @@ def bridged_start(problem: Problem, tube: bool) -> FlatMesh:
         )
         return cost, walk, triangles
 
-    if count <= ALL_DIRECTIONS:
+    if given is not None:
+        best = spanned(given)
+    elif count <= ALL_DIRECTIONS:
         best = min((spanned((1, *rest)) for rest in product((1, -1), repeat=count - 1)), key=lambda s: s[0])
     else:
         directions = _cancelling_directions(loops)
         best = spanned(directions)
         for w in range(count if count <= SOME_DIRECTIONS else 0):
-            turned = (*directions[:w], -directions[w], *directions[w + 1 :])
+            turned = reversing(directions, [w])
             if (trial := spanned(turned))[0] < best[0]:
                 best, directions = trial, turned
     return _glued(loops, *best[1:])
+
+
+def doubtful_directions(problem: Problem, mesh: FlatMesh) -> tuple[tuple[int, ...], list[int]]:
+    """The wires' directions in a relaxed mesh, and the small wires that may be the wrong way round.
+
+    A film pulls a hole outwards. Taken the wrong way, it covers the hole twice and pulls it inwards, at
+    a cost in area that is too small for the coarse search to see.
+    """
+    pull, rim = cotangent_system(mesh.points, mesh.elements, mesh.points)[1], mesh.rim
+    directions, doubtful = [1] * len(problem.wires), []
+    for low, high in pairwise(rim.starts):
+        w, loop = int(rim.wire[low]), rim.ends[low:high, 0]
+        directions[w] = 1 - 2 * int(rim.reversed[low])
+        inwards = (pull[loop] * (mesh.points[loop] - mesh.points[loop].mean(0))).sum() < 0
+        if inwards and problem.lengths[w] < SMALL_WIRE * max(problem.lengths):
+            doubtful.append(w)
+    return tuple(directions), doubtful
+
+
+def reversing(directions: tuple[int, ...], wires: list[int]) -> tuple[int, ...]:
+    return tuple(-way if w in wires else way for w, way in enumerate(directions))
 
 
 def _shortest_bridges(loops: Loops) -> dict[int, list[int]]:

@@ -9,6 +9,7 @@ from .._kernels.flat import total_area
 from .._kernels.frontal import Cholesky
 from .._kernels.nodes import advance, complement, descend
 from .._support import Support
+from .._wire.series import norms
 from .mesh import SLIDING, FlatMesh
 from .problem import Problem
 from .surface import Space
@@ -77,7 +78,7 @@ def slid(problem: Problem, support: Support, mesh: FlatMesh) -> FlatMesh:
     directions[sliding] -= blocked
     extra[sliding] = blocked
     solver = Cholesky(mesh.tree, space.cells, space.free, dim)
-    space.elements.linearise(mesh.points, directions, 0)
+    space.elements.linearise(mesh.points, directions, 0.5)
     if not solver.factorise(space.elements, extra):
         return mesh
     amounts, area = descend(solver, directions, gradient)[0], mesh.area
@@ -89,6 +90,16 @@ def slid(problem: Problem, support: Support, mesh: FlatMesh) -> FlatMesh:
             return mesh.moved(points)
         step *= 0.4
     return mesh
+
+
+def kinked(problem: Problem, mesh: FlatMesh, cosine: float) -> bool:
+    """Whether a contact line turns more sharply than this. A plate's outline may make it do so."""
+    if problem.support is None or problem.support._sides is not None:
+        return False
+    ends = mesh.rim.ends[mesh.rim.wire == SLIDING]
+    steps = mesh.points[ends[:, 1]] - mesh.points[ends[:, 0]]
+    lengths = norms(steps)
+    return bool(((steps[1:] * steps[:-1]).sum(1) < cosine * lengths[1:] * lengths[:-1]).any())
 
 
 def safe_step(space: Space, amounts: Floats) -> float:

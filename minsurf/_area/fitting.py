@@ -19,7 +19,14 @@ COARSENING = 8  # a user's fine mesh keeps its detail down to this fraction of t
 
 
 def fitted(problem: Problem, given: UserMesh) -> FlatMesh:
-    """The user's mesh on the problem's wires, each loop on the wire that is nearest to it."""
+    """The user's mesh on the problem's wires."""
+    return carried(
+        problem, matched(problem, given._replace(vertices=problem.frame.points_in(given.vertices)))
+    )
+
+
+def matched(problem: Problem, given: UserMesh) -> FlatMesh:
+    """A mesh in the problem's frame, with each loop given parameters on the wire that is nearest to it."""
     from scipy.optimize import linear_sum_assignment
 
     if len(given.loops) != len(problem.wires):
@@ -28,7 +35,7 @@ def fitted(problem: Problem, given: UserMesh) -> FlatMesh:
         )
     used, faces = np.unique(given.faces, return_inverse=True)
     points, loops = (
-        problem.frame.points_in(given.vertices[used]),
+        given.vertices[used],
         [np.searchsorted(used, v).astype(np.int32) for v in given.loops],
     )
     tracks = [_track(problem, w, np.arange(SAMPLES) / SAMPLES)[1] for w in range(len(loops))]
@@ -45,9 +52,7 @@ def fitted(problem: Problem, given: UserMesh) -> FlatMesh:
     np.maximum.at(
         caps, mesh.elements.ravel(), np.repeat(creases(points, mesh.elements, mesh.neighbours)[0], 3)
     )
-    return carried(
-        problem, snapped(problem, replace(mesh, caps=np.maximum(caps, problem.largest / COARSENING)))
-    )
+    return snapped(problem, replace(mesh, caps=np.maximum(caps, problem.largest / COARSENING)))
 
 
 def snapped(problem: Problem, mesh: FlatMesh) -> FlatMesh:

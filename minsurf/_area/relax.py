@@ -20,6 +20,7 @@ SHARP = 0.45  # cosine of a bend that marks a branch point or a twist that is no
 # Bends are resolved down to these shares of the usual size, one a round. A branch point is pinned by a
 # coarse mesh and crawls on a fine one, so the shares go down and up again for as long as there is one.
 FINEST = np.concatenate([0.3 * 0.84 ** np.arange(22), np.full(8, 0.007)])
+RUNAWAY = 2  # growth of a mesh that was near a film which shows that it is degenerating
 POLISHES = 3  # further rounds, if a settled mesh has more than THIN_SHARE of thin triangles
 NEGLIGIBLE = (
     1e-3  # sharp triangles whose squared sides are this share of the area do not hold up a LARGE mesh
@@ -40,7 +41,7 @@ def relax(problem: Problem, mesh: FlatMesh, monitor: Monitor, smooth: bool = Fal
 
     `smooth` says that the mesh is near a film already, so that its bends are real from the start.
     """
-    area, rounds, rough, polishes = np.inf, 0, False, POLISHES
+    area, rounds, first, rough, polishes = np.inf, 0, 0, False, POLISHES
     while rounds < (2 if monitor.effort > EFFORT else ROUNDS // 5 if smooth else ROUNDS):
         finest = FINEST[(rounds + 12 * smooth) % len(FINEST)] if rounds or smooth else 1.0
         mesh, skipped, neck = remeshed(problem, mesh, monitor.most_vertices, finest, 2 if rounds else 3)
@@ -55,9 +56,14 @@ def relax(problem: Problem, mesh: FlatMesh, monitor: Monitor, smooth: bool = Fal
         longest, cosines = creases(mesh.points, mesh.elements, mesh.neighbours)
         sharp = longest[cosines < SHARP]
         rough = len(sharp) > 0 and (len(mesh.points) < LARGE or float(sharp @ sharp) > NEGLIGIBLE * area)
-        rough = rough or (rounds <= POLISHES + 1 and cosines.min() < 0)
+        rough = (
+            rough or (rounds <= POLISHES + 1 and cosines.min() < 0) or contact.kinked(problem, mesh, SHARP)
+        )
         if rounds > ROUNDS // 5 and contact.depth(problem, mesh.points)[0] > contact.SUNK:
             break
+        if smooth and rounds > 1 and len(mesh.points) > max(RUNAWAY * first, LARGE):
+            break
+        first = first or len(mesh.points)
         if abs(before - area) < SETTLED * area and (not rough or len(mesh.points) >= monitor.most_vertices):
             if polishes == 0 or thin_share(mesh.points, mesh.elements) < THIN_SHARE:
                 break
@@ -73,7 +79,10 @@ def _lowered(problem: Problem, mesh: FlatMesh, rough: bool) -> FlatMesh:
     cannot. It is slow on a neck, so there Newton's step follows.
     """
     if problem.support is not None:
-        return contact.slid(problem, problem.support, contact.settled(mesh, problem.support))
+        mesh = contact.settled(mesh, problem.support)
+        for _ in range(3 if rough else 1):
+            mesh = contact.slid(problem, problem.support, mesh)
+        return mesh
     mesh = mesh.moved(harmonic(mesh, mesh.points))
     if rough:
         mesh = _hastened(mesh)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -14,7 +15,14 @@ from .._support import Support
 from .._wire import Wire
 from . import contact, planar, start, warm
 from .adapt import converge
-from .bridges import connected_starts
+from .bridges import (
+    SOME_DIRECTIONS,
+    bridged_start,
+    connected_starts,
+    doubtful_directions,
+    reversing,
+    within_reach,
+)
 from .estimate import Estimate
 from .mesh import FlatMesh
 from .monitor import Monitor, Stopped
@@ -32,6 +40,8 @@ NEARLY_PLANAR = 1e-5  # thickness over width below which a crossing is taken to 
 
 
 def on_closed_wires(wires: Sequence[Wire], options: Options) -> Film:
+    if len(wires) > 1 and len(groups := within_reach(wires)) > 1:
+        return in_groups(wires, groups, options)
     if wires[0].dim == 2:
         return planar_film(wires, unit_frame(wires), options)
     frame, reach = principal_frame(wires)
@@ -60,9 +70,7 @@ def _better_of_two(problem: Problem, options: Options) -> Film:
         rival = _see_through(problem, partial(start.first_disk, problem), with_rival)
         lower = rival.area < film.area * (1 - rival.error)
         if rival.status == "stopped":
-            return replace(
-                film, converged=False, status="stopped", message=options.describe("stopped", film.error)
-            )
+            return _stopped(film, options)
         if not lower and (film.converged or rival.area > film.area * (1 + 3 * film.error)):
             break
         if tol == options.tol and (lower or rival.error < film.error):
@@ -75,10 +83,36 @@ def _connected(problem: Problem, options: Options) -> Film:
     partings = []
     for finer, mesh in connected_starts(problem, options.max_nodes // 4):
         try:
-            return _see_through(finer, partial(relax, finer, mesh), options)
+            return _best_directions(finer, _see_through(finer, partial(relax, finer, mesh), options), options)
         except Parted as parting:
             partings.append(parting.groups)
     return in_groups(problem.wires, min(partings, key=len), options)
+
+
+def _best_directions(problem: Problem, film: Film, options: Options) -> Film:
+    """Reverse the wires whose direction is in doubt, all at once and then singly, while the area falls."""
+    tried = set()
+    while len(tried) <= SOME_DIRECTIONS and film.status != "stopped":
+        directions, doubtful = doubtful_directions(problem, warm.recall(problem, film))
+        tried.add(directions)
+        choices = [reversing(directions, wires) for wires in (doubtful, *([w] for w in doubtful))]
+        choice = next((choice for choice in choices if choice not in tried), None)
+        if choice is None:
+            break
+        tried.add(choice)
+        with suppress(Parted):
+            rival = _see_through(
+                problem, partial(relax, problem, bridged_start(problem, False, choice)), options
+            )
+            if rival.status == "stopped":
+                return _stopped(film, options)
+            if rival.area < film.area and (rival.converged or not film.converged):
+                film = rival
+    return film
+
+
+def _stopped(film: Film, options: Options) -> Film:
+    return replace(film, converged=False, status="stopped", message=options.describe("stopped", film.error))
 
 
 def in_groups(wires: Sequence[Wire], groups: list[list[int]], options: Options) -> Film:

@@ -12,6 +12,8 @@ from .._errors import InputError
 from .._kernels.triangulation import find_neighbours
 from .mesh import components, labelled
 
+SEAM = 1e-12  # of the boundary's extent
+
 
 class UserMesh(NamedTuple):
     vertices: Floats
@@ -26,9 +28,27 @@ def checked_mesh(start: Any) -> UserMesh:
         raise InputError("start must be an earlier film, or a pair (vertices, faces)") from None
     vertices, faces = triangle_mesh(vertices, faces, "the mesh")
     check_dimension(vertices.shape[1], "the nodes of the mesh")
+    faces = _welded(vertices, faces)
     _check_manifold(vertices, faces)
     faces = _oriented(faces, find_neighbours(faces, len(vertices)))
     return UserMesh(vertices, faces, _boundary_loops(faces, find_neighbours(faces, len(vertices))))
+
+
+def _welded(vertices: Floats, faces: Indices) -> Indices:
+    """The faces with seams closed: boundary vertices that coincide but for rounding become the first of them."""
+    from scipy.spatial import KDTree
+
+    face, side = np.nonzero(find_neighbours(faces, len(vertices)) == -1)
+    rim = np.union1d(faces[face, (side + 1) % 3], faces[face, (side + 2) % 3])
+    if not len(rim):
+        return faces
+    reach = SEAM * np.ptp(vertices[rim], axis=0).max()
+    labels = labelled(len(rim), *KDTree(vertices[rim]).query_pairs(reach, output_type="ndarray").T)
+    names = np.arange(len(vertices), dtype=np.int32)
+    names[rim] = rim[np.unique(labels, return_index=True)[1]][labels]
+    welded = names[faces]
+    welded = welded[(welded != np.roll(welded, 1, axis=1)).all(1)]
+    return np.ascontiguousarray(welded) if len(welded) else faces
 
 
 def _inner_sides(faces: Indices, neighbours: Indices) -> tuple[np.ndarray, ...]:

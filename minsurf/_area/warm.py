@@ -12,7 +12,7 @@ from .._kernels.flat import thin_share
 from .._wire import Wire
 from .adapt import NEWTON_SHARE, meets
 from .estimate import Estimate, carried_estimate, surplus
-from .fitting import boundary_moves, carried, snapped
+from .fitting import boundary_moves, carried, matched, snapped
 from .mesh import FlatMesh
 from .newton import minimise
 from .options import Options
@@ -20,6 +20,7 @@ from .problem import Frame, Problem
 from .relax import harmonic
 from .sizing import LOWEST
 from .surface import Space
+from .user_mesh import checked_mesh
 
 State = dict[str, np.ndarray]
 TRAVEL = 0.15  # of the wire's radius; further from the last full solve, its estimate is not carried
@@ -94,8 +95,17 @@ def _landmarks(old: Wire, new: Wire) -> tuple[Floats, Floats]:
 
 
 def loosened(problem: Problem, mesh: FlatMesh) -> FlatMesh:
-    """A recalled mesh as the start of a full solve."""
-    return carried(problem, snapped(problem, replace(mesh, caps=LOOSENING * mesh.caps)))
+    """A recalled mesh as the start of a full solve.
+
+    If its vertices would move far, the wires may have another order, direction or first point. Then the
+    film is matched to them by shape, if that moves it much less.
+    """
+    mesh = snapped(problem, replace(mesh, caps=LOOSENING * mesh.caps))
+    if (move := np.abs(boundary_moves(problem, mesh)).max()) > TRAVEL * min(problem.lengths) / (2 * np.pi):
+        by_shape = matched(problem, checked_mesh((mesh.points, mesh.elements)))
+        if np.abs(boundary_moves(problem, by_shape)).max() < 0.5 * move:
+            mesh = by_shape
+    return carried(problem, mesh)
 
 
 def follow(problem: Problem, mesh: FlatMesh, start: Film, options: Options) -> tuple[Estimate, State] | None:

@@ -23,7 +23,7 @@ def test_catenoids_even_where_two_disks_are_smaller(h):
     check_connected(film, 2)
 
 
-@pytest.mark.parametrize("h", [0.665, 0.7, 5])
+@pytest.mark.parametrize("h", [0.665, 0.7, 5, 500, 1e6])
 def test_rings_too_far_apart_give_two_disks(h):
     with pytest.warns(ConvergenceWarning, match="wire 0 parted from wire 1"):
         film = solve([ring(h), ring(-h)], tol=1e-8)
@@ -98,9 +98,13 @@ def test_an_island_in_a_hole_is_a_film_of_its_own():
         assert relative(solve([ring(), ring(radius=2), ring(radius=3)]), 6 * pi) < 1e-14
 
 
-@pytest.mark.parametrize("slope", [0.3, 1, 2])
-def test_a_complex_curve_over_a_disk_with_holes(slope):
-    circles = [(0, 1), (0.4, 0.2), (-0.3 + 0.3j, 0.25), (-0.2 - 0.5j, 0.15)]
+@pytest.mark.parametrize("slope", [0.3, 1.5, 2.2])
+@pytest.mark.parametrize(
+    "holes",
+    [[(0.4, 0.2), (-0.3 + 0.3j, 0.25), (-0.2 - 0.5j, 0.15)], [(0.7, 0.15), (-0.2, 0.1), (0.37 + 0.8j, 0.03)]],
+)
+def test_a_complex_curve_over_a_disk_with_holes(slope, holes):
+    circles = [(0, 1), *holes]
 
     def lifted(z):
         return z.real, z.imag, (slope * z * z).real, (slope * z * z).imag

@@ -142,3 +142,9 @@ def test_open_wires_need_a_support_that_they_reach():
     with pytest.raises(InputError, match="one wire"):
         solve([wire, wire], support=FLOOR)
     assert relative(solve(wire, support=Plane(1e-9 * UP, UP)), 2.161275499615) < 1e-4
+
+
+def test_a_wire_that_leaves_the_support_at_a_low_angle():
+    stretch = np.array([(0, 0, 0), (1, 0, 0.1), (1.2, 0.1, 1.6), (-1, 0.8, 1.6), (-1, 0.05, 0)])
+    film = solve(Wire.from_points(stretch, closed=False), support=FLOOR, tol=1e-6)
+    check_area(film, solve(np.vstack([stretch, stretch[-2:0:-1] * (1, 1, -1)]), tol=1e-8).area / 2, 1e-6)

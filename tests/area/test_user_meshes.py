@@ -111,3 +111,10 @@ def test_bad_meshes_are_refused_with_the_place(start, cause):
 def test_loops_and_wires_must_be_as_many():
     with pytest.raises(InputError, match="2 boundary loops, but there are 1 wires"):
         solve(ring(), start=tube(0.5))
+
+
+def test_loose_triangles_are_welded():
+    vertices, faces = tube(0.5)
+    film = solve(start=(vertices[faces].reshape(-1, 3), np.arange(faces.size).reshape(-1, 3)))
+    assert len(film.boundaries) == 2
+    assert relative(film, solve(start=(vertices, faces)).area) < 1e-4

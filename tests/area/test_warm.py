@@ -5,7 +5,7 @@ import pytest
 from area.cases import SKEW, WIDE_ENNEPER, catenoid_area, check_area, check_mesh, piece, relative, ring
 from numpy import cos, pi, sin
 from scipy.spatial.transform import Rotation
-from shapes import SQUARE, enneper
+from shapes import SQUARE, enneper, star
 
 from minsurf import ConvergenceWarning, InputError, Plane, Wire, solve
 
@@ -95,3 +95,10 @@ def test_a_start_that_cannot_fit_is_refused():
         solve([ring(), ring(0.5)], start=solve(SKEW))
     with pytest.raises(InputError, match="3 dimensions"):
         solve(Wire.from_points(SQUARE), start=solve(SKEW))
+
+
+def test_several_wires_may_change_order_direction_and_first_point():
+    top, bottom = (np.c_[star(n, 0.9), np.full(2 * n, z)] for n, z in ((4, 0.3), (5, -0.3)))
+    first = solve([top, bottom], tol=1e-6)
+    for wires in ([top, bottom[::-1]], [np.roll(bottom, 5, axis=0), top]):
+        check_area(solve(wires, start=first), first.area, 1e-4)
