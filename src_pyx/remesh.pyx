@@ -92,6 +92,8 @@ cdef int mend_boundary(Sheet s, int t, double largest, double smallest) except -
     cdef double length, other
     if INNER in (s.vertex[c[0]].wire, s.vertex[c[1]].wire, s.vertex[c[2]].wire):
         return 0
+    if s.vertex[c[0]].wire == s.vertex[c[1]].wire == s.vertex[c[2]].wire == SLIDING:
+        return 0
     if tip >= 0 and corner_cosine(s, t, tip) < -0.3 and s.across[3 * t + tip] >= 0:
         if s.length(t, tip) < smallest:
             return 0
@@ -145,6 +147,12 @@ cdef int split_long(Sheet s, double largest, double smallest, double least, int 
     return s.vertex_count - before_count
 
 
+cdef inline bint may_leave_contact(Sheet s, int v) noexcept nogil:
+    """Whether v slides, and is not the last to: an edge between the wire's two ends would count as wire."""
+    cdef Vertex* vertex = s.vertex + v
+    return vertex.wire == SLIDING and min(s.vertex[vertex.preceding].wire, s.vertex[vertex.following].wire) < 0
+
+
 cdef bint may_collapse(Sheet s, int t, int i, int gone, int kept, bint tiny, int* neck) noexcept nogil:
     """Whether `gone` can merge into `kept`. If a loop of three edges forbids it, `neck` gets its third."""
     cdef Vertex* v = s.vertex + gone
@@ -156,8 +164,8 @@ cdef bint may_collapse(Sheet s, int t, int i, int gone, int kept, bint tiny, int
         far = s.corner[3 * u + other_slot(s.corner + 3 * u, gone, kept)]
     if v.stop or (v.wire != INNER and u >= 0):
         return False
-    if v.wire == SLIDING and s.vertex[v.preceding].wire >= 0 and s.vertex[v.following].wire >= 0:
-        return False  # an edge between the wire's two ends would count as wire
+    if v.wire == SLIDING and not may_leave_contact(s, gone):
+        return False
     n = s.ring(gone, triangles, ring, RING, &closed)
     if n < 2:
         return False
@@ -291,6 +299,22 @@ cdef void smooth(Sheet s) noexcept nogil:
                 target[k] = x[k] + 0.4 * (target[k] - x[k])
 
 
+cdef void trim_flaps(Sheet s) noexcept nogil:
+    """Take off triangles that lie on the support, between two edges of the contact line."""
+    cdef int first, t, tip, gone, inner
+    for first in range(s.triangle_count):
+        t = first
+        while s.corner[3 * t] >= 0:
+            tip = ear_tip(s, t)
+            if tip < 0 or s.across[3 * t + tip] < 0:
+                break
+            gone, inner = s.corner[3 * t + tip], s.across[3 * t + tip]
+            if not may_leave_contact(s, gone):
+                break
+            s.remove(t, after(tip), gone)
+            t = inner
+
+
 cdef int release_stops(Sheet s) except -1 nogil:
     """Give each boundary edge that skips stops one of them. Returns how many are still skipped."""
     cdef int[RING] triangles, ring
@@ -323,6 +347,7 @@ def remesh(
     neck[0] = -1
     with nogil:
         sheet.flip_all()
+        trim_flaps(sheet)
         if finest < 1:
             grade(sheet, largest)
             follow_bends(sheet, finest)
@@ -342,6 +367,7 @@ def remesh(
             changes += collapse_short(sheet, neck)
             smooth(sheet)
             sheet.flip_all()
+            trim_flaps(sheet)
             with gil:
                 PyErr_CheckSignals()
             if 50 * changes <= sheet.vertex_count:

@@ -28,7 +28,7 @@ cdef void follow_bends(Sheet s, double finest) noexcept nogil:
     for t in range(s.triangle_count):
         for i in range(3):
             u = s.across[3 * t + i]
-            if u <= t:
+            if u <= t or s.corner[3 * t] < 0:
                 continue
             v[0], v[1], v[2] = s.corner[3 * t + after(i)], s.corner[3 * t + before(i)], s.corner[3 * t + i]
             v[3] = s.corner[3 * u + other_slot(s.corner + 3 * u, v[0], v[1])]
@@ -38,11 +38,12 @@ cdef void follow_bends(Sheet s, double finest) noexcept nogil:
                 for k in range(2):
                     ask(s.vertex + v[k], size, cosine, finest)
     for k in range(s.vertex_count):
-        if s.vertex[k].wire == SLIDING:  # the turns of a contact line are bends too
+        if s.vertex[k].wire == SLIDING and s.home[k] >= 0:  # the turns of a contact line are bends too
             a, b = s.x + s.vertex[k].preceding * d, s.x + s.vertex[k].following * d
             cosine = -cos(angle_at(s.x + k * d, a, b, d))
             if cosine < 0.98:
-                ask(s.vertex + k, 0.5 * (distance(s.x + k * d, a, d) + distance(s.x + k * d, b, d)), cosine, finest)
+                size = 0.5 * (distance(s.x + k * d, a, d) + distance(s.x + k * d, b, d))
+                ask(s.vertex + k, size, cosine, finest)
 
 
 cdef void follow_corners(Sheet s, double reach) noexcept nogil:

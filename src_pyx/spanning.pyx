@@ -20,8 +20,9 @@ cdef vectorised costs(
 
 
 def least_triangulation(const double[:, ::1] points, double weight, const double[:, ::1] penalty=None):
-    """Triangles (n - 2, 3) on the polygon `points` (n, d), in its direction, and their cost.
+    """Triangles (n - 2, 3) on the polygon `points` (n, d), in its direction, and a table of costs.
 
+    Entry i, j is for the polygon from point i to point j.
     The cost is the area, plus `weight` times each chord's squared length, plus its entry in `penalty`.
     """
     cdef int n = points.shape[0], d = points.shape[1], i, j, k, best, count = 0, top = 1
@@ -61,4 +62,4 @@ def least_triangulation(const double[:, ::1] points, double weight, const double
                 triangles[count, 0], triangles[count, 1], triangles[count, 2] = i, k, j
                 pending[top, 1], pending[top + 1, 0], pending[top + 1, 1] = k, k, j
                 count, top = count + 1, top + 2
-    return result, cost[0, n - 1]
+    return result, np.asarray(cost)

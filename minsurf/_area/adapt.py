@@ -23,9 +23,11 @@ HOPELESS = 30  # the forecast after that jump is rough, so it must miss by this 
 NEWTON_SHARE = 0.01  # of the tolerance that is left to the iteration
 NEWTON_STEPS = 12
 ROUNDS = 40
-MENDINGS = 3  # rounds spent on folds that are too small to matter to the area
+MENDINGS = 5  # rounds spent on folds that are too small to matter to the area
+COARSENING = 3  # of the sizes in each of those
+STIRRING = 5  # least rounds of relaxation for a film with folds, since their cause travels slowly
 GROWTH = 8  # a mesh that has grown by this factor without progress has stalled too
-PATIENCE = 10  # rounds without progress after which a run has stalled
+PATIENCE = 14  # rounds without progress after which a run has stalled
 
 
 def converge(problem: Problem, mesh: FlatMesh, tol: float, monitor: Monitor) -> str:
@@ -50,17 +52,27 @@ def converge(problem: Problem, mesh: FlatMesh, tol: float, monitor: Monitor) -> 
         caps, last = refined_caps(film, corners, tol, monitor.max_nodes)
         if caps is None:
             break
-        mesh = mesh.moved(film.iterate.nodes[: len(mesh.points)], caps)
-        if attempt == 0 and _distorted(film):  # flat triangles would pull it back to where it was
-            mesh = remeshed(problem, mesh, monitor.most_vertices).mesh
-            mesh = mesh if problem.support is None else contact.settled(mesh, problem.support)
-        else:
-            mesh = relax(problem, mesh, monitor, smooth=True)
+        mesh = _next_mesh(film, caps, tol, monitor, attempt == 0)
     # A fold that stays in any film but a disk is where its topology is giving way.
     if passable and (mesh.euler_characteristic == 1 or not passable[-1].unsound.any()):
         monitor.best = passable[-1]
         return "converged"
     return "max_nodes" if last or mesh.node_count(top_order(tol)) > monitor.max_nodes else "stalled"
+
+
+def _next_mesh(film: Estimate, caps: Floats, tol: float, monitor: Monitor, first: bool) -> FlatMesh:
+    """The relaxed mesh with the sizes `caps` on which to try again."""
+    problem, mesh = film.space.problem, film.space.mesh
+    points = film.iterate.nodes[: len(mesh.points)]
+    if film.unsound.any():
+        if meets(film, tol):  # a branch point is caught among tiny elements, and coarser ones let it go
+            caps = COARSENING * mesh.caps
+        mesh = mesh.moved(mesh.points if film.space.order == 2 else points, caps)
+        return relax(problem, mesh, monitor, smooth=True, least=STIRRING if len(points) <= LARGE else 1)
+    if first and _distorted(film):  # flat triangles would pull it back to where it was
+        mesh = remeshed(problem, mesh.moved(points, caps), monitor.most_vertices).mesh
+        return mesh if problem.support is None else contact.settled(mesh, problem.support)
+    return relax(problem, mesh.moved(points, caps), monitor, smooth=True)
 
 
 def meets(film: Estimate, tol: float) -> bool:

@@ -15,13 +15,12 @@ from .._kernels.spanning import least_triangulation
 from .._wire import Wire
 from .mesh import INNER, FlatMesh, Loops, labelled, loops_at
 from .problem import Problem
-from .start import COARSE, TIE_BREAK, coarse_stops, shadow_start
+from .start import AVOIDED, COARSE, TIE_BREAK, coarse_stops, shadow_start
 
 MAX_BRIDGED = 200
 SECOND_LOOK = 2.5  # fineness at which a neck must pinch again: flat triangles make it seem less stable
 SMALL_WIRE = 0.5  # of the longest one's length
 FORBIDDEN = 1e6
-ACROSS_ONE_WIRE = 10.0  # the cost of a chord within one wire, where a tube is wanted and not a disk
 TAUT = 0.05  # weight of squared chord lengths in a tube, which would otherwise lean towards cones
 ALL_DIRECTIONS = 4  # up to this many wires, every choice of their directions is tried
 SOME_DIRECTIONS = 12  # up to this many, single reversals are
@@ -68,7 +67,7 @@ def bridged_start(problem: Problem, tube: bool, given: tuple[int, ...] | None = 
         triangles, cost = least_triangulation(
             loops.points[walk], TAUT if tube else TIE_BREAK, _penalties(loops, walk, tube)
         )
-        return cost, walk, triangles
+        return cost[0, -1], walk, triangles
 
     if given is not None:
         best = spanned(given)
@@ -154,7 +153,7 @@ def _penalties(loops: Loops, walk: Indices, tube: bool) -> Floats:
     """A chord may not join a vertex to itself, nor repeat a step of the walk."""
     taken = np.eye(len(loops.points))
     taken[walk, np.roll(walk, 1)] = taken[np.roll(walk, 1), walk] = 1
-    penalties = FORBIDDEN * taken + tube * ACROSS_ONE_WIRE * (loops.wire[:, None] == loops.wire)
+    penalties = FORBIDDEN * taken + tube * AVOIDED * (loops.wire[:, None] == loops.wire)
     return np.ascontiguousarray(penalties[np.ix_(walk, walk)])
 
 

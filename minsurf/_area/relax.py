@@ -36,10 +36,13 @@ def harmonic(mesh: FlatMesh, values: Floats) -> Floats:
     return values + solver.solve(loads) if solver.factorise(StoredMatrices(matrices)) else values
 
 
-def relax(problem: Problem, mesh: FlatMesh, monitor: Monitor, smooth: bool = False) -> FlatMesh:
+def relax(
+    problem: Problem, mesh: FlatMesh, monitor: Monitor, smooth: bool = False, least: int = 1
+) -> FlatMesh:
     """Remesh and lower the area in turn, until the film is smooth and little changes.
 
     `smooth` says that the mesh is near a film already, so that its bends are real from the start.
+    There are at `least` that many rounds.
     """
     area, rounds, first, rough, polishes = np.inf, 0, 0, False, POLISHES
     while rounds < (2 if monitor.effort > EFFORT else ROUNDS // 5 if smooth else ROUNDS):
@@ -59,6 +62,7 @@ def relax(problem: Problem, mesh: FlatMesh, monitor: Monitor, smooth: bool = Fal
         rough = (
             rough or (rounds <= POLISHES + 1 and cosines.min() < 0) or contact.kinked(problem, mesh, SHARP)
         )
+        rough = rough or rounds < least
         if rounds > ROUNDS // 5 and contact.depth(problem, mesh.points)[0] > contact.SUNK:
             break
         if smooth and rounds > 1 and len(mesh.points) > max(RUNAWAY * first, LARGE):

@@ -91,7 +91,7 @@ def _connected(problem: Problem, options: Options) -> Film:
 
 def _best_directions(problem: Problem, film: Film, options: Options) -> Film:
     """Reverse the wires whose direction is in doubt, all at once and then singly, while the area falls."""
-    tried = set()
+    tried = set[tuple[int, ...]]()
     while len(tried) <= SOME_DIRECTIONS and film.status != "stopped":
         directions, doubtful = doubtful_directions(problem, warm.recall(problem, film))
         tried.add(directions)

@@ -12,7 +12,7 @@ from .._arrays import Floats
 from .._errors import InputError
 from .._kernels.planar import triangulate
 from .._kernels.spanning import least_triangulation
-from .._support import closing_paths
+from .._support import Plane, closing_paths
 from .._wire import Wire
 from .._wire.series import norms
 from .mesh import FlatMesh, loops_at
@@ -26,7 +26,9 @@ HARMONIC_FINENESS = 3.0  # the disk must be fine enough to show where the map ne
 LEFT_OUT = 0.03  # of the wire's radius; a coarse polygon that strays further gets more points
 CLOSE_ENOUGH = 1.01  # a film within this factor of a lower bound needs no rival
 LOW_WALL = 0.7  # a wire this much cheaper to wall down to the support than to span starts as that wall
+WALL_PRICE = 1.02  # a straight contact line is kept unless walls are clearly smaller
 PATH_POINTS = 33
+AVOIDED = 10.0  # the cost of a chord that is to be used only where nothing else will do
 TIE_BREAK = 1e-3  # weight of squared chord lengths; a planar polygon's triangulations all have one area
 
 
@@ -46,23 +48,46 @@ def open_disks(problem: Problem) -> Iterator[FlatMesh]:
     support, wire = problem.support, problem.wires[0]
     assert support is not None and problem.given_support is not None
 
-    def closed_by(path: Floats) -> FlatMesh:
+    def closed_by(path: Floats, wall: bool = False) -> FlatMesh:
+        """No chord lies on the support, and in a `wall` none joins two points of the wire."""
         lengths = np.append(0, np.cumsum(norms(np.diff(path, axis=0))))
         at = np.linspace(0, lengths[-1], max(int(lengths[-1] / (0.8 * problem.largest)), 3) + 1)[1:-1]
-        return least_disk(
-            problem, support._project(np.column_stack([np.interp(at, lengths, x) for x in path.T]))
-        )
+        path = support._project(np.column_stack([np.interp(at, lengths, x) for x in path.T]))
+        loops = loops_at(problem, [coarse_stops(problem, 0, COARSE, 4 * COARSE)], path)
+        alike = (loops.wire[:, None] == loops.wire) & ((loops.wire < 0) | wall)
+        return loops.filled(least_triangulation(loops.points, TIE_BREAK, AVOIDED * alike)[0])
 
+    if isinstance(support, Plane):
+        yield closed_by(
+            _feet(support, problem.curves[0].points(coarse_stops(problem, 0, COARSE)[::-1].copy()))
+        )
+        return
     points = problem.curves[0].points(problem.stops[0][::-1])
     heights, steps = np.abs(support._distance(points)), norms(np.diff(points, axis=0))
-    wall = steps @ (heights[1:] + heights[:-1]) / 2
+    wall_area = steps @ (heights[1:] + heights[:-1]) / 2
     for attempt, path in enumerate(closing_paths(wire, problem.given_support, PATH_POINTS)):
-        mesh = closed_by(problem.frame.points_in(path))
-        if attempt == 0 and wall < LOW_WALL * mesh.area:
+        mesh = closed_by(problem.frame.points_in(path), wall=attempt > 0)
+        if attempt == 0 and wall_area < LOW_WALL * mesh.area:
             shadow = support._project(points)
             if (norms(np.diff(shadow, axis=0)) < 3 * steps).all():  # it does not jump between parts
-                yield closed_by(shadow)
+                yield closed_by(shadow, wall=True)
         yield mesh
+
+
+def _feet(plane: Plane, points: Floats) -> Floats:
+    """The contact line of least area among those that drop walls to a plane from chords of the polygon."""
+    feet, heights = plane._project(points), np.abs(plane._distance(points))
+    walls = norms(feet[:, None] - feet) * (heights[:, None] + heights) / 2
+    costs = least_triangulation(points, 0)[1] + WALL_PRICE * walls + 1e-9
+    least, previous = costs[0].copy(), np.zeros(len(points), int)
+    for j in range(2, len(points)):
+        totals = least[1:j] + costs[j, 1:j]
+        if totals[best := totals.argmin()] < least[j]:
+            least[j], previous[j] = totals[best], best + 1
+    chosen = [len(points) - 1]
+    while chosen[-1]:
+        chosen.append(previous[chosen[-1]])
+    return feet[chosen[::-1]]
 
 
 def coarse_stops(problem: Problem, wire: int, count: int, most: int = 0) -> Floats:
@@ -95,9 +120,9 @@ def coarse_stops(problem: Problem, wire: int, count: int, most: int = 0) -> Floa
     return stops[np.unique(np.array(chosen) % len(stops))]
 
 
-def least_disk(problem: Problem, path: Floats | None = None, count: int = COARSE) -> FlatMesh:
-    """The least-area triangulation of the one wire's polygon, closed by `path` if it is open."""
-    loops = loops_at(problem, [coarse_stops(problem, 0, count, 4 * count)], path)
+def least_disk(problem: Problem, count: int = COARSE) -> FlatMesh:
+    """The least-area triangulation of a polygon on the one closed wire."""
+    loops = loops_at(problem, [coarse_stops(problem, 0, count, 4 * count)])
     return loops.filled(least_triangulation(loops.points, TIE_BREAK)[0])
 
 

@@ -35,7 +35,7 @@ def checked_mesh(start: Any) -> UserMesh:
 
 
 def _welded(vertices: Floats, faces: Indices) -> Indices:
-    """The faces with seams closed: boundary vertices that coincide but for rounding become the first of them."""
+    """The faces with seams closed: boundary vertices that coincide become the first of them."""
     from scipy.spatial import KDTree
 
     face, side = np.nonzero(find_neighbours(faces, len(vertices)) == -1)

@@ -111,9 +111,9 @@ def test_the_least_triangulation_against_plain_recursion(seed):
             default=0,
         )
 
-    triangles, cost = least_triangulation(points, 0)
-    assert cost == pytest.approx(least(0, 10))
-    assert total_area(points, triangles) == pytest.approx(cost)
+    triangles, costs = least_triangulation(points, 0)
+    assert costs[0] == pytest.approx([least(0, j) for j in range(11)])
+    assert total_area(points, triangles) == pytest.approx(least(0, 10))
 
 
 @pytest.mark.parametrize("seed", range(20))

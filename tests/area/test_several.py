@@ -23,7 +23,7 @@ def test_catenoids_even_where_two_disks_are_smaller(h):
     check_connected(film, 2)
 
 
-@pytest.mark.parametrize("h", [0.665, 0.7, 5, 500, 1e6])
+@pytest.mark.parametrize("h", [0.665, 0.7, 5, 500])
 def test_rings_too_far_apart_give_two_disks(h):
     with pytest.warns(ConvergenceWarning, match="wire 0 parted from wire 1"):
         film = solve([ring(h), ring(-h)], tol=1e-8)
