@@ -150,7 +150,9 @@ cdef int split_long(Sheet s, double largest, double smallest, double least, int 
 cdef inline bint may_leave_contact(Sheet s, int v) noexcept nogil:
     """Whether v slides, and is not the last to: an edge between the wire's two ends would count as wire."""
     cdef Vertex* vertex = s.vertex + v
-    return vertex.wire == SLIDING and min(s.vertex[vertex.preceding].wire, s.vertex[vertex.following].wire) < 0
+    return vertex.wire == SLIDING and (
+        min(s.vertex[vertex.preceding].wire, s.vertex[vertex.following].wire) < 0
+    )
 
 
 cdef bint may_collapse(Sheet s, int t, int i, int gone, int kept, bint tiny, int* neck) noexcept nogil:
@@ -351,7 +353,7 @@ def remesh(
         if finest < 1:
             grade(sheet, largest)
             follow_bends(sheet, finest)
-            follow_corners(sheet, reach)
+            follow_corners(sheet, reach, finest)
         skipped = release_stops(sheet)
         sheet.legalise()
         for _ in range(sweeps):

@@ -46,7 +46,7 @@ cdef void follow_bends(Sheet s, double finest) noexcept nogil:
                 ask(s.vertex + k, size, cosine, finest)
 
 
-cdef void follow_corners(Sheet s, double reach) noexcept nogil:
+cdef void follow_corners(Sheet s, double reach, double finest) noexcept nogil:
     """Ask for the size `reach` over the bend at each vertex that the film wraps more than half way round.
 
     There the film is like r^(pi / angle), whose slope has no bound: on a smaller scale it twists over
@@ -63,11 +63,13 @@ cdef void follow_corners(Sheet s, double reach) noexcept nogil:
         for k in range(1, n):
             cosine = hinge_cosine(x, s.x + ring[k] * d, s.x + ring[k - 1] * d, s.x + ring[k + 1] * d, d)
             least = min(least, cosine)
-        for k in range(n if least < 0.999 else 0):
+        for k in range(n if least < 0.999 or n > 5 else 0):
             angle += angle_at(x, s.x + ring[k] * d, s.x + ring[k + 1] * d, d)
+        if angle > 2.1 * pi and d == 3:  # a branch point, which leaves only when it is resolved
+            s.vertex[v].bend = min(s.vertex[v].bend, finest * finest * s.vertex[v].size)
         if n > 0 and SLIDING in (s.vertex[ring[0]].wire, s.vertex[ring[n]].wire):
             angle *= 2  # with its mirror image in the support
-        if angle > REFLEX:
+        if angle > REFLEX and least < 0.999:
             s.vertex[v].bend = min(s.vertex[v].bend, reach / sqrt(2 - 2 * least))
 
 

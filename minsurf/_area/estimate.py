@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays import Flags, Floats
-from .._kernels.flat import corner_angles, creases
+from .._kernels.flat import creases
 from .._kernels.nodes import transfer
 from .mesh import SLIDING, FlatMesh
 from .newton import Iterate, Minimum, evaluate
@@ -63,7 +63,7 @@ def corner_exponents(problem: Problem, mesh: FlatMesh) -> Floats:
 
     That is pi over the film's angle at a corner or a joint, and half of that at the end of an open wire.
     """
-    angles = np.bincount(mesh.elements.ravel(), corner_angles(mesh.points, mesh.elements).ravel())
+    angles = mesh.angle_sums()
     exponents, rim = np.where(angles > BRANCHED, 0.5, np.inf), mesh.rim
     if problem.support is not None and problem.support._sides is not None:
         exponents[mesh.wire == SLIDING] = AT_PLATE

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays import Floats, Indices
-from .._kernels.flat import total_area, trace_boundary
+from .._kernels.flat import corner_angles, total_area, trace_boundary
 from .._kernels.ordering import merge_tree
 from .._kernels.remesh import remesh
 from .._kernels.sheet import Sheet
@@ -66,6 +66,9 @@ class FlatMesh:
     @property
     def euler_characteristic(self) -> int:
         return len(self.points) - (len(self.elements) + int(np.count_nonzero(self.following >= 0))) // 2
+
+    def angle_sums(self) -> Floats:
+        return np.bincount(self.elements.ravel(), corner_angles(self.points, self.elements).ravel())
 
     def arrays(self) -> tuple[Floats, Indices, Indices, Floats, Indices, Floats]:
         return self.points, self.elements, self.wire, self.parameter, self.following, self.caps

@@ -22,9 +22,7 @@ SHARP = 0.45  # cosine of a bend that marks a branch point or a twist that is no
 FINEST = np.concatenate([0.3 * 0.84 ** np.arange(22), np.full(8, 0.007)])
 RUNAWAY = 2  # growth of a mesh that was near a film which shows that it is degenerating
 POLISHES = 3  # further rounds, if a settled mesh has more than THIN_SHARE of thin triangles
-NEGLIGIBLE = (
-    1e-3  # sharp triangles whose squared sides are this share of the area do not hold up a LARGE mesh
-)
+NEGLIGIBLE = 1e-3  # share of the area, in sharp triangles' squared sides, that does not hold up a LARGE mesh
 EFFORT = 1_500_000  # vertices times rounds after which relaxations are cut short
 ROUNDS = 90
 
@@ -45,7 +43,8 @@ def relax(
     There are at `least` that many rounds.
     """
     area, rounds, first, rough, polishes = np.inf, 0, 0, False, POLISHES
-    while rounds < (2 if monitor.effort > EFFORT else ROUNDS // 5 if smooth else ROUNDS):
+    most = ROUNDS // 5 if smooth else ROUNDS
+    while rounds < (2 if monitor.effort > EFFORT else most):
         finest = FINEST[(rounds + 12 * smooth) % len(FINEST)] if rounds or smooth else 1.0
         mesh, skipped, neck = remeshed(problem, mesh, monitor.most_vertices, finest, 2 if rounds else 3)
         if neck is not None:
@@ -54,25 +53,37 @@ def relax(
         mesh = _lowered(problem, mesh, rough)
         if skipped:
             continue
-        area, rounds = mesh.area, rounds + 1
+        area, rounds, first = mesh.area, rounds + 1, first or len(mesh.points)
         monitor.flat(problem, mesh, area)
-        longest, cosines = creases(mesh.points, mesh.elements, mesh.neighbours)
-        sharp = longest[cosines < SHARP]
-        rough = len(sharp) > 0 and (len(mesh.points) < LARGE or float(sharp @ sharp) > NEGLIGIBLE * area)
-        rough = (
-            rough or (rounds <= POLISHES + 1 and cosines.min() < 0) or contact.kinked(problem, mesh, SHARP)
-        )
-        rough = rough or rounds < least
         if rounds > ROUNDS // 5 and contact.depth(problem, mesh.points)[0] > contact.SUNK:
             break
-        if smooth and rounds > 1 and len(mesh.points) > max(RUNAWAY * first, LARGE):
+        if smooth and len(mesh.points) > max(RUNAWAY * first, LARGE):
             break
-        first = first or len(mesh.points)
+        rough = (
+            rounds < least
+            or _is_rough(problem, mesh, area, rounds)
+            or (rounds < most // 2 and _is_branched(mesh))
+        )
         if abs(before - area) < SETTLED * area and (not rough or len(mesh.points) >= monitor.most_vertices):
             if polishes == 0 or thin_share(mesh.points, mesh.elements) < THIN_SHARE:
                 break
             polishes -= 1
     return mesh
+
+
+def _is_rough(problem: Problem, mesh: FlatMesh, area: float, rounds: int) -> bool:
+    longest, cosines = creases(mesh.points, mesh.elements, mesh.neighbours)
+    sharp = longest[cosines < SHARP]
+    if len(mesh.points) < LARGE:
+        return len(sharp) > 0 or contact.kinked(problem, mesh, SHARP)
+    return float(sharp @ sharp) > NEGLIGIBLE * area or (rounds <= POLISHES + 1 and cosines.min() < 0)
+
+
+def _is_branched(mesh: FlatMesh) -> bool:
+    """In three dimensions a film with a branch point never has the least area, however smooth it looks."""
+    if mesh.points.shape[1] > 3 or len(mesh.points) > LARGE:
+        return False
+    return bool((mesh.angle_sums() > np.where(mesh.wire == INNER, 2.7 * np.pi, 2.1 * np.pi)).any())
 
 
 def _lowered(problem: Problem, mesh: FlatMesh, rough: bool) -> FlatMesh:
