@@ -68,7 +68,8 @@ class FlatMesh:
         return len(self.points) - (len(self.elements) + int(np.count_nonzero(self.following >= 0))) // 2
 
     def angle_sums(self) -> Floats:
-        return np.bincount(self.elements.ravel(), corner_angles(self.points, self.elements).ravel())
+        angles = corner_angles(self.points, self.elements)
+        return np.asarray(np.bincount(self.elements.ravel(), angles.ravel()), float)
 
     def arrays(self) -> tuple[Floats, Indices, Indices, Floats, Indices, Floats]:
         return self.points, self.elements, self.wire, self.parameter, self.following, self.caps

@@ -140,9 +140,11 @@ def on_support(wire: Wire, support: Support, side: int, options: Options) -> Fil
     return films[0]
 
 
-def from_mesh(problem: Problem, mesh: FlatMesh, options: Options) -> Film:
+def from_mesh(problem: Problem, mesh: FlatMesh, options: Options, near: bool = False) -> Film:
     try:
-        return _see_through(problem, partial(relax, problem, mesh), options, mesh.euler_characteristic)
+        return _see_through(
+            problem, partial(relax, problem, mesh, smooth=near), options, mesh.euler_characteristic
+        )
     except Parted as parting:
         return in_groups(problem.wires, parting.groups, options)
 
@@ -153,7 +155,8 @@ def from_film(problem: Problem, earlier: Film, options: Options) -> Film:
     if followed is None:
         if problem.support is None and not principal_frame(problem.wires)[1][2:].any():
             return on_closed_wires(problem.wires, options)  # a planar film has no branches to follow
-        return from_mesh(problem, warm.loosened(problem, mesh), options)
+        mesh, near = warm.loosened(problem, mesh)
+        return from_mesh(problem, mesh, options, near)
     film, state = followed
     options.check_size(problem, film.area)
     options.report(film.area * problem.frame.scale**2, film.error, film.space.count)

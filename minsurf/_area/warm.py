@@ -94,18 +94,20 @@ def _landmarks(old: Wire, new: Wire) -> tuple[Floats, Floats]:
     return (before, after) if len(before) == len(after) else (before[[0, -1]], after[[0, -1]])
 
 
-def loosened(problem: Problem, mesh: FlatMesh) -> FlatMesh:
-    """A recalled mesh as the start of a full solve.
+def loosened(problem: Problem, mesh: FlatMesh) -> tuple[FlatMesh, bool]:
+    """A recalled mesh as the start of a full solve, and whether it is near the new film.
 
     If its vertices would move far, the wires may have another order, direction or first point. Then the
     film is matched to them by shape, if that moves it much less.
     """
     mesh = snapped(problem, replace(mesh, caps=LOOSENING * mesh.caps))
-    if (move := np.abs(boundary_moves(problem, mesh)).max()) > TRAVEL * min(problem.lengths) / (2 * np.pi):
+    move = np.abs(boundary_moves(problem, mesh)).max()
+    near = bool(move < TRAVEL * min(problem.lengths) / (2 * np.pi))
+    if not near:
         by_shape = matched(problem, checked_mesh((mesh.points, mesh.elements)))
         if np.abs(boundary_moves(problem, by_shape)).max() < 0.5 * move:
             mesh = by_shape
-    return carried(problem, mesh)
+    return carried(problem, mesh), near
 
 
 def follow(problem: Problem, mesh: FlatMesh, start: Film, options: Options) -> tuple[Estimate, State] | None:

@@ -1,1 +1,1 @@
-# Only other kernels use this one.
+__pyx_capi__: dict[str, object]  # only other kernels use this one
