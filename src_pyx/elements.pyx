@@ -11,6 +11,7 @@ from minsurf._kernels.dense cimport (
     LANES, MAX_DIM, add_plane, complete_basis, lanes, orthonormalise, padded, subtract_product, vectorised
 )
 from minsurf._kernels.frontal cimport ElementMatrices
+from minsurf._kernels.signals cimport answer_signals
 
 import numpy as np
 
@@ -202,6 +203,7 @@ cdef class AreaElements(ElementMatrices):
         with nogil:
             memset(pull, 0, 2 * n * rows * sizeof(double))
             for e in range(m):
+                answer_signals(e)
                 self.frames(e, &nodes[0, 0], self.at_points)
                 for k in range(d):
                     flat[k] = self.local[rows + k]
@@ -242,6 +244,7 @@ cdef class AreaElements(ElementMatrices):
         cdef double total
         with nogil:
             for e in range(m):
+                answer_signals(e)
                 self.tangents(e, &other[0, 0], self.at_points, self.spare)
                 self.frames(e, &nodes[0, 0], self.at_points)
                 normal_squares(
@@ -263,6 +266,7 @@ cdef class AreaElements(ElementMatrices):
         cdef double[2 * MAX_DIM] plane
         with nogil:
             for e in range(self.cells.shape[0]):
+                answer_signals(e)
                 self.frames(e, &nodes[0, 0], self.at_nodes)
                 for i in range(self.k):
                     v = self.cells[e, i]

@@ -6,6 +6,8 @@ serves every polynomial order and every number of unknowns a node.
 
 from libc.stdlib cimport free, realloc
 
+from minsurf._kernels.signals cimport answer_signals
+
 import numpy as np
 
 
@@ -131,6 +133,7 @@ cdef int build(Graph* g, const int[:, ::1] elements, int n) except -1 nogil:
         make_room(g, n)
         eliminate(g, v, total, n)
         total += 1
+        answer_signals(total - m)
     return total
 
 

@@ -1,8 +1,8 @@
 """The constrained Delaunay triangulation of the region between closed polygons in a plane."""
 
-from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport fabs, fma
 
+from minsurf._kernels.signals cimport answer_signals
 from minsurf._kernels.triangulation cimport Triangulation, after, before, other_slot, slot
 
 import numpy as np
@@ -172,9 +172,7 @@ def triangulate(points, const int[::1] following):
             if not region.add_point(k, region.home[region.number[point & (point - 1)]] if point else 0):
                 failed = point
                 break
-            if k % 16384 == 0:
-                with gil:
-                    PyErr_CheckSignals()
+            answer_signals(k)
         for point in range(n if failed < 0 else 0):
             if not region.add_side(region.number[point], region.number[following[point]]):
                 failed = point

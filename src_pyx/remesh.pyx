@@ -1,6 +1,5 @@
 """Makes a film's triangles well shaped and of the right size, by splits, collapses, flips and smoothing."""
 
-from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport pi, sqrt
 from libc.string cimport memcpy, memset
 
@@ -8,6 +7,7 @@ from minsurf._kernels.dense cimport (
     MAX_DIM, add_plane, angle_at, corner_dot, distance, dot, double_area, normalise, orthonormalise, shape
 )
 from minsurf._kernels.sheet cimport INNER, RING, SLIDING, Sheet, Vertex
+from minsurf._kernels.signals cimport answer_signals
 from minsurf._kernels.sizes cimport follow_bends, follow_corners, grade, size_between
 from minsurf._kernels.triangulation cimport after, before, other_slot
 
@@ -140,10 +140,7 @@ cdef int split_long(Sheet s, double largest, double smallest, double least, int 
             split_towards_longest(s, t, worst, largest)
         elif s.corner[3 * t] < 0 or smallest == 0 or not mend_boundary(s, t, largest, smallest):
             t += 1
-            continue
-        if s.vertex_count % 16384 == 0:
-            with gil:
-                PyErr_CheckSignals()
+        answer_signals(t + s.vertex_count)
     return s.vertex_count - before_count
 
 
@@ -201,6 +198,7 @@ cdef int collapse_short(Sheet s, int* neck) except -1 nogil:
     cdef bint closed, done
     neck[0] = -1
     for t in range(s.triangle_count):
+        answer_signals(t)
         done = s.corner[3 * t] < 0
         for i in range(3):
             if done or s.across[3 * t + i] > t:
@@ -252,7 +250,7 @@ cdef bint inner_target(Sheet s, int v, const int* ring, int n, double* target) n
     return angle < 3 * pi
 
 
-cdef void smooth(Sheet s) noexcept nogil:
+cdef int smooth(Sheet s) except -1 nogil:
     """Move each vertex along the film, wire or contact line to amid its neighbours, if the shapes gain."""
     cdef int[RING] triangles, ring
     cdef double[MAX_DIM] target
@@ -264,6 +262,7 @@ cdef void smooth(Sheet s) noexcept nogil:
     cdef Vertex* vertex
     cdef bint closed, better
     for v in range(s.vertex_count):
+        answer_signals(v)
         vertex, x, worst = s.vertex + v, s.x + v * d, 1
         n = 0 if s.home[v] < 0 or vertex.stop else s.ring(v, triangles, ring, RING, &closed)
         for k in range(n):
@@ -299,6 +298,7 @@ cdef void smooth(Sheet s) noexcept nogil:
                 break
             for k in range(d):
                 target[k] = x[k] + 0.4 * (target[k] - x[k])
+    return 0
 
 
 cdef void trim_flaps(Sheet s) noexcept nogil:
@@ -370,8 +370,6 @@ def remesh(
             smooth(sheet)
             sheet.flip_all()
             trim_flaps(sheet)
-            with gil:
-                PyErr_CheckSignals()
             if 50 * changes <= sheet.vertex_count:
                 break
     if neck[0] < 0:

@@ -8,6 +8,7 @@ from cpython.exc cimport PyErr_CheckSignals
 from libc.string cimport memcpy
 
 from minsurf._kernels.dense cimport corner_dot
+from minsurf._kernels.signals cimport answer_signals
 from minsurf._kernels.triangulation cimport Triangulation, after, before, slot
 
 import numpy as np
@@ -77,6 +78,7 @@ cdef class Patches:
                 e = parent[t]
                 for j in range(cells.shape[1]):
                     v = cells[t, j]
+                    answer_signals(<Py_ssize_t>t * cells.shape[1] + j)
                     for i in range(3):
                         w[i] = (
                             lattice[j, 0] * corners[t, 0, i] + lattice[j, 1] * corners[t, 1, i]

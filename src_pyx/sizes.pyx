@@ -4,6 +4,7 @@ from libc.math cimport INFINITY, cos, pi, sqrt
 
 from minsurf._kernels.dense cimport angle_at, corner_dot, distance, hinge_cosine
 from minsurf._kernels.sheet cimport RING, SLIDING, Vertex
+from minsurf._kernels.signals cimport answer_signals
 from minsurf._kernels.triangulation cimport after, before, other_slot
 
 cdef double GRADATION = 0.7  # growth of the size with distance; more gives fewer and worse triangles
@@ -103,6 +104,7 @@ cdef int grade(Sheet s, double largest) except -1 nogil:
         lowered = False
         first, step = (s.triangle_count - 1, -1) if sweep % 2 else (0, 1)
         for t in range(s.triangle_count):
+            answer_signals(t)
             t = first + step * t
             if s.corner[3 * t] < 0:
                 continue
