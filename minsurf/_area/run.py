@@ -16,6 +16,7 @@ from .._wire import Wire
 from . import contact, planar, start, warm
 from .adapt import converge
 from .bridges import (
+    MAX_BRIDGED,
     SOME_DIRECTIONS,
     bridged_start,
     connected_starts,
@@ -92,7 +93,7 @@ def _connected(problem: Problem, options: Options) -> Film:
 def _best_directions(problem: Problem, film: Film, options: Options) -> Film:
     """Reverse the wires whose direction is in doubt, all at once and then singly, while the area falls."""
     tried = set[tuple[int, ...]]()
-    while len(tried) <= SOME_DIRECTIONS and film.status != "stopped":
+    while len(tried) <= SOME_DIRECTIONS and len(problem.wires) <= MAX_BRIDGED and film.status != "stopped":
         directions, doubtful = doubtful_directions(problem, warm.recall(problem, film))
         tried.add(directions)
         choices = [reversing(directions, wires) for wires in (doubtful, *([w] for w in doubtful))]

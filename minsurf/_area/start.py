@@ -27,7 +27,7 @@ LEFT_OUT = 0.03  # of the wire's radius; a coarse polygon that strays further ge
 CLOSE_ENOUGH = 1.01  # a film within this factor of a lower bound needs no rival
 LOW_WALL = 0.7  # a wire this much cheaper to wall down to the support than to span starts as that wall
 WALL_PRICE = 1.02  # a straight contact line is kept unless walls are clearly smaller
-PATH_POINTS = 33
+PATH_POINTS = 33  # more than the first mesh takes
 AVOIDED = 10.0  # the cost of a chord that is to be used only where nothing else will do
 TIE_BREAK = 1e-3  # weight of squared chord lengths; a planar polygon's triangulations all have one area
 
