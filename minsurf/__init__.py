@@ -6,6 +6,7 @@ from ._conformal import ConformalFilm, solve_conformal
 from ._errors import ConvergenceWarning, InputError, InputWarning
 from ._film import Film, Progress
 from ._fluid import Fluid
+from ._frame import Frame
 from ._holes import fill_holes
 from ._loading import load
 from ._readers import read_wires
@@ -18,6 +19,7 @@ __all__ = [
     "Cylinder",
     "Film",
     "Fluid",
+    "Frame",
     "Implicit",
     "InputError",
     "InputWarning",

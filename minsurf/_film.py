@@ -16,6 +16,7 @@ from ._arrays import Floats, Indices
 from ._checkpoint import write_checkpoint
 from ._crossings import Membrane
 from ._errors import InputError
+from ._frame import Frame
 from ._invariants import euler_characteristic, is_orientable, self_crossing
 from ._lazy import lazy
 from ._migrations import upgraded
@@ -69,6 +70,7 @@ class Film:
     _energy: float | None = None
     _index: int | None = None
     _wires: tuple[Wire, ...] = ()
+    _frame: Frame | None = None  # if it may have junctions. Then `_wires` and `boundaries` are by rod
     _supports: tuple[Support, ...] = ()  # for pictures and `refine`; dropped where they cannot be stored
     _state: Mapping[str, np.ndarray[Any, Any]] = field(default_factory=dict)  # what a warm start needs
 

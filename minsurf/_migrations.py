@@ -18,7 +18,7 @@ def _from_version_1(fields: dict[str, Any]) -> dict[str, Any]:
     line, support = fields["contact_line"], fields.pop("_support", None)
     fields["contact_lines"] = [] if line is None else [line]
     fields["_supports"] = () if support is None else (support,)
-    fields |= dict.fromkeys(("volume", "pressure", "_energy"))
+    fields |= dict.fromkeys(("volume", "pressure", "_energy", "_frame"))
     fields["_index"] = 0 if fields["converged"] else None
     if "following" in fields["_state"]:
         state = fields["_state"] = dict(fields["_state"])

@@ -1,0 +1,5 @@
+"""Frames: wires that meet."""
+
+from .frame import Frame
+
+__all__ = ["Frame"]
