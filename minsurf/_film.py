@@ -17,7 +17,8 @@ from ._checkpoint import write_checkpoint
 from ._crossings import Membrane
 from ._errors import InputError
 from ._frame import Frame
-from ._invariants import euler_characteristic, is_orientable, self_crossing
+from ._invariants import euler_characteristic, is_orientable, self_crossing, sheet_labels
+from ._junctions import junction_lines, meeting_points, path_edges
 from ._lazy import lazy
 from ._migrations import upgraded
 from ._plot import PICTURE_SUFFIXES, Scene, Surface, draw, write_picture
@@ -38,8 +39,9 @@ class Film:
 
     Attributes:
         vertices: (n, d) points on the film.
-        faces: (m, 3) vertex indices of its triangles, consistently oriented if the film has two sides.
-        boundaries: a loop of vertex indices for each edge of the film.
+        faces: (m, 3) vertex indices of its triangles, consistently oriented within each two-sided sheet.
+        boundaries: a loop of vertex indices for each edge of the film. On a frame, the path along each rod,
+            with both ends of an open one.
         area: the film's area.
         error: the estimated relative error of `area`.
         converged: whether the run met its goal.
@@ -105,13 +107,31 @@ class Film:
 
     @lazy
     def orientable(self) -> bool:
-        """Whether the film has two sides."""
-        return is_orientable(self.faces)
+        """Whether each of the film's sheets has two sides."""
+        return is_orientable(self.faces, self._rod_edges)
 
     @lazy
     def euler_characteristic(self) -> int:
         """V - E + F: 1 for a disk, and 0 for a tube or a Möbius band."""
         return euler_characteristic(self.faces)
+
+    @lazy
+    def sheets(self) -> Indices:
+        """(m,) the smooth sheet of each face, from 0. Sheets end on junctions, wires and supports."""
+        return _frozen(sheet_labels(self.faces, self._rod_edges))
+
+    @lazy
+    def junctions(self) -> list[Indices]:
+        """A path of vertex indices for each line off the wires along which three sheets meet.
+
+        It runs between junction points or wires. A closed one ends with its first vertex.
+        """
+        return _frozen(junction_lines(self.faces, self._rod_edges))
+
+    @lazy
+    def junction_points(self) -> Indices:
+        """The indices of the vertices off the wires where four junctions meet."""
+        return _frozen(meeting_points(self.junctions, self._rod_edges))
 
     def __repr__(self) -> str:
         return (
@@ -172,6 +192,14 @@ class Film:
         hides the triangles' edges. `view` is the elevation and azimuth in degrees.
         """
         return draw(self._scene(), ax, mesh=mesh, view=view)
+
+    @lazy
+    def _rod_edges(self) -> Indices:
+        """The edges (k, 2) along a frame's rods."""
+        if self._frame is None:
+            return np.empty((0, 2), np.int32)
+        rods = zip(self.boundaries, self._wires, strict=True)
+        return np.concatenate([path_edges(path, rod.closed) for path, rod in rods])
 
     @lazy
     def _membrane(self) -> Membrane:

@@ -1,4 +1,8 @@
-"""What kind of surface a triangle mesh is. It may lie in any dimension, and need not be a manifold."""
+"""What kind of surface a triangle mesh is. It may lie in any dimension, and need not be a manifold.
+
+A sheet goes on across each edge that has just two faces, unless that edge is among the `cuts` (k, 2). Those
+are a frame's rods, on which two sheets may rest.
+"""
 
 from __future__ import annotations
 
@@ -6,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ._arrays import Floats, Indices
+from ._arrays import Flags, Floats, Indices, Labels
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_matrix
@@ -17,19 +21,27 @@ def euler_characteristic(faces: Indices) -> int:
     return len(np.unique(faces)) - len(np.unique(_side_names(faces))) + len(faces)
 
 
-def is_orientable(faces: Indices) -> bool:
-    """Whether every sheet has two sides. Sheets end where more than two faces share an edge."""
+def sheet_labels(faces: Indices, cuts: Indices | None = None) -> Indices:
+    """(m,) the sheet of each face, numbered from 0 in the order of their first faces."""
     from scipy.sparse.csgraph import connected_components
 
-    front, back = connected_components(_double_cover(faces), directed=False)[1].reshape(2, -1)
+    sides = connected_components(_double_cover(faces, cuts), directed=False)[1]
+    return np.unique(sides.reshape(2, -1).min(0), return_inverse=True)[1].astype(np.int32)
+
+
+def is_orientable(faces: Indices, cuts: Indices | None = None) -> bool:
+    """Whether every sheet has two sides."""
+    from scipy.sparse.csgraph import connected_components
+
+    front, back = connected_components(_double_cover(faces, cuts), directed=False)[1].reshape(2, -1)
     return bool((front != back).all())
 
 
-def oriented(faces: Indices) -> Indices:
+def oriented(faces: Indices, cuts: Indices | None = None) -> Indices:
     """The faces of each sheet turned like its first. On a one-sided sheet they clash along a short seam."""
     from scipy.sparse.csgraph import connected_components, dijkstra
 
-    cover = _double_cover(faces)
+    cover = _double_cover(faces, cuts)
     sheets = connected_components(cover, directed=False)[1].reshape(2, -1).min(0)
     roots = np.unique(sheets, return_index=True)[1]
     front, back = dijkstra(cover, directed=False, indices=roots, min_only=True).reshape(2, -1)
@@ -68,26 +80,32 @@ def crossing_pairs(vertices: Floats, faces: Indices, most: int, start: int = 0) 
     return Boxes(points, np.ascontiguousarray(faces, np.int32), start).crossings(most)
 
 
-def side_pairs(faces: Indices) -> tuple[Indices, Indices]:
-    """The two sides of each edge that has just two faces. Side 3f + k leaves corner k of face f."""
+def side_pairs(faces: Indices, cuts: Indices | None = None) -> tuple[Indices, Indices]:
+    """The two sides of each edge within a sheet. Side 3f + k leaves corner k of face f."""
     names = _side_names(faces)
     order = np.argsort(names, kind="stable").astype(np.int32)
-    _, starts, counts = np.unique(names[order], return_index=True, return_counts=True)
-    return order[starts[counts == 2]], order[starts[counts == 2] + 1]
+    edges, starts, counts = np.unique(names[order], return_index=True, return_counts=True)
+    starts = starts[(counts == 2) & ~_is_cut(edges, cuts)]
+    return order[starts], order[starts + 1]
 
 
-def border_edges(faces: Indices, least: int = 1) -> Indices:
-    """The edges (k, 2) on which sheets end: those with `least` faces or more, but not with two."""
-    _, sides, counts = np.unique(_side_names(faces), return_index=True, return_counts=True)
-    sides = sides[(counts >= least) & (counts != 2)]
-    return np.column_stack([faces.flat[sides], np.roll(faces, -1, axis=1).flat[sides]])
+def border_edges(faces: Indices, cuts: Indices | None = None) -> Indices:
+    """The edges (k, 2) on which sheets end."""
+    edges, sides, counts = np.unique(_side_names(faces), return_index=True, return_counts=True)
+    return _side_ends(faces, sides[(counts != 2) | _is_cut(edges, cuts)])
 
 
-def _double_cover(faces: Indices) -> csr_matrix:
+def junction_edges(faces: Indices, cuts: Indices | None = None) -> Indices:
+    """The edges (k, 2) with three faces or more, other than the cuts."""
+    edges, sides, counts = np.unique(_side_names(faces), return_index=True, return_counts=True)
+    return _side_ends(faces, sides[(counts > 2) & ~_is_cut(edges, cuts)])
+
+
+def _double_cover(faces: Indices, cuts: Indices | None) -> csr_matrix:
     """The graph of the m fronts and then the m backs of the faces, joined as an ant could walk."""
     from scipy.sparse import csr_matrix
 
-    first, second = side_pairs(faces)
+    first, second = side_pairs(faces, cuts)
     count = np.int32(len(faces))
     clash = faces.ravel()[first] == faces.ravel()[second]
     here = np.append(first // 3, first // 3 + count)
@@ -95,7 +113,21 @@ def _double_cover(faces: Indices) -> csr_matrix:
     return csr_matrix((np.ones(len(here)), (here, there)), (2 * len(faces), 2 * len(faces)))
 
 
-def _side_names(faces: Indices) -> np.ndarray:
-    """(3m,) a number for the edge from each corner to the next, whichever way it runs."""
-    ahead = np.roll(faces, -1, axis=1)
-    return (np.minimum(faces, ahead).astype(np.int64) << 32 | np.maximum(faces, ahead)).ravel()
+def _side_ends(faces: Indices, sides: np.ndarray) -> Indices:
+    return np.column_stack([faces.flat[sides], np.roll(faces, -1, axis=1).flat[sides]])
+
+
+def _is_cut(names: Labels, cuts: Indices | None) -> Flags:
+    if cuts is None:
+        return np.zeros(len(names), bool)
+    return np.isin(names, _edge_names(cuts[:, 0], cuts[:, 1]))
+
+
+def _side_names(faces: Indices) -> Labels:
+    """(3m,) the name of the edge from each corner to the next."""
+    return _edge_names(faces, np.roll(faces, -1, axis=1)).ravel()
+
+
+def _edge_names(tails: Indices, heads: Indices) -> Labels:
+    """A number for each edge, whichever way it runs."""
+    return np.minimum(tails, heads).astype(np.int64) << 32 | np.maximum(tails, heads)

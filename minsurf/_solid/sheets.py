@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from .._arrays import Flags, Floats, Indices
-from .._invariants import border_edges, crossing_pairs, side_pairs
+from .._invariants import crossing_pairs, junction_edges, side_pairs
 from .pieces import Pieces, components
 
 LEAST_COSINE = 0.85  # between the normals of a face and of its corner, about 30°: beyond that is a crease
@@ -29,7 +29,7 @@ def thicken(vertices: Floats, faces: Indices, random: np.random.Generator) -> Pi
     normals = _unit(normals) * ~is_needle[:, None]
     offsets = _offsets(faces, corners, normals) / 2
     is_creased = (_unit(offsets) * normals[:, None]).sum(axis=2) < LEAST_COSINE
-    singular = np.append(border_edges(faces, least=3), faces[is_needle])
+    singular = np.append(junction_edges(faces), faces[is_needle])
     is_block = (is_creased | np.isin(faces, singular)).any(axis=1) | _turns_over(corners, offsets)
     slabs, is_block = _slabs(faces, corners, offsets, is_block)
     chosen = np.flatnonzero(is_block & ~is_needle)
