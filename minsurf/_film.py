@@ -163,6 +163,7 @@ class Film:
 
         Meshes: .obj, .stl, .ply, .off, .vtu. Pictures: .png, .svg, .pdf, and .html to rotate. A checkpoint
         for `minsurf.load`: .npz. With a `thickness`, a mesh file gets the `solid` in place of the film.
+        On a frame, .obj has a group for each sheet, and .ply and .vtu give each face its "sheet".
         """
         suffix = Path(path).suffix.lower()
         if thickness is not None:
@@ -172,7 +173,8 @@ class Film:
         elif np.any(wire_radius):
             raise InputError("wire_radius belongs to a solid: give a thickness too")
         elif suffix in MESH_SUFFIXES:
-            write_mesh(path, self.vertices, self.faces, self._vertex_fields())
+            sheets = None if self._frame is None else self.sheets
+            write_mesh(path, self.vertices, self.faces, self._vertex_fields(), sheets=sheets)
         elif suffix in PICTURE_SUFFIXES:
             write_picture(path, self._scene())
         elif suffix == ".npz":
@@ -217,6 +219,8 @@ class Film:
             self.contact_lines,
             [Surface(support._distance, support._outline) for support in self._supports],
             title=f"area {self.area:.6g}" + ("" if self.converged else f" ({self.status})"),
+            rods=None if self._frame is None else self._rod_edges,
+            junctions=self.junctions,
         )
 
 

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ._arrays import Flags, Floats, Indices, Labels
+from ._meshes import components, edge_keys
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_matrix
@@ -101,6 +102,27 @@ def junction_edges(faces: Indices, cuts: Indices | None = None) -> Indices:
     return _side_ends(faces, sides[(counts > 2) & ~_is_cut(edges, cuts)])
 
 
+def corner_fans(faces: Indices, cuts: Indices | None = None) -> Indices:
+    """(2, m, 3) a number for the front and the back of each corner, shared round a vertex on one side.
+
+    These are the vertices of the sheets' double cover, which has two sides even if a sheet has one.
+    """
+    first, second = side_pairs(faces, cuts)
+    clash = faces.ravel()[first] == faces.ravel()[second]
+    here = np.concatenate([first, next_corners(first)])
+    ahead = next_corners(second)
+    there = np.concatenate([np.where(clash, second, ahead), np.where(clash, ahead, second)])
+    there = there + faces.size * np.tile(clash, 2)
+    here = np.concatenate([here, here + faces.size])
+    there = np.concatenate([there, (there + faces.size) % (2 * faces.size)])
+    return components(2 * faces.size, here, there).reshape(2, -1, 3)
+
+
+def next_corners(corners: np.ndarray) -> np.ndarray:
+    """The next corner of the same face, for corners numbered 3 * face + k."""
+    return corners - corners % 3 + (corners + 1) % 3
+
+
 def _double_cover(faces: Indices, cuts: Indices | None) -> csr_matrix:
     """The graph of the m fronts and then the m backs of the faces, joined as an ant could walk."""
     from scipy.sparse import csr_matrix
@@ -120,14 +142,9 @@ def _side_ends(faces: Indices, sides: np.ndarray) -> Indices:
 def _is_cut(names: Labels, cuts: Indices | None) -> Flags:
     if cuts is None:
         return np.zeros(len(names), bool)
-    return np.isin(names, _edge_names(cuts[:, 0], cuts[:, 1]))
+    return np.isin(names, edge_keys(cuts[:, 0], cuts[:, 1]))
 
 
 def _side_names(faces: Indices) -> Labels:
     """(3m,) the name of the edge from each corner to the next."""
-    return _edge_names(faces, np.roll(faces, -1, axis=1)).ravel()
-
-
-def _edge_names(tails: Indices, heads: Indices) -> Labels:
-    """A number for each edge, whichever way it runs."""
-    return np.minimum(tails, heads).astype(np.int64) << 32 | np.maximum(tails, heads)
+    return edge_keys(faces, np.roll(faces, -1, axis=1)).ravel()

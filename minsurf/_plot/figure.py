@@ -11,8 +11,9 @@ from matplotlib.path import Path
 
 from .._arrays import Floats, Indices
 from .._errors import InputError
-from .scene import Model, Scene, arrange, camera
+from .scene import Model, Scene, arrange
 from .shading import CONTACT, MARK, WIRE, render
+from .views import camera
 
 PANEL_INCHES = 5.6
 TITLE_ROOM = 640  # characters times points of font size that fit across a panel
@@ -70,9 +71,7 @@ def _draw_flat(ax: Any, scene: Scene, points: Floats, mesh: bool) -> None:
         )
         ax.add_collection(faces, autolim=False)
     else:
-        loops = [_film_on_left(points, scene.faces, loop) for loop in scene.boundaries]
-        region = Path.make_compound_path(*(Path(points[[*loop, loop[0]]], closed=True) for loop in loops))
-        ax.add_patch(PathPatch(region, facecolor=FLAT_FILM, linewidth=0))
+        ax.add_patch(PathPatch(_region(scene, points), facecolor=FLAT_FILM, linewidth=0))
     for edges, colour in zip(scene.edges(), (0.9 * WIRE, CONTACT), strict=True):
         ax.add_collection(
             LineCollection(list(points[edges]), colors=[colour], linewidths=1.8, capstyle="round")
@@ -85,6 +84,18 @@ def _draw_flat(ax: Any, scene: Scene, points: Floats, mesh: bool) -> None:
     margin = 0.03 * (high - low).max()
     ax.set(xlim=(low[0] - margin, high[0] + margin), ylim=(low[1] - margin, high[1] + margin), aspect="equal")
     ax.spines[["top", "right"]].set_visible(False)
+
+
+def _region(scene: Scene, points: Floats) -> Path:
+    """A flat film as one path. A frame's rods are no outline, so there it has a loop for each triangle."""
+    if scene.rods is None:
+        loops = [_film_on_left(points, scene.faces, loop) for loop in scene.boundaries]
+        return Path.make_compound_path(*(Path(points[[*loop, loop[0]]], closed=True) for loop in loops))
+    corners = points[scene.faces]
+    is_clockwise = np.linalg.det(corners[:, 1:] - corners[:, :1]) < 0
+    return Path.make_compound_path_from_polys(
+        np.where(is_clockwise[:, None, None], corners[:, ::-1], corners)
+    )
 
 
 def _film_on_left(points: Floats, faces: Indices, loop: Indices) -> Indices:

@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .scene import Scene, arrange, camera
-from .shading import CONTACT, FILL_LIGHT, FILM, KEY_LIGHT, SUPPORT, WIRE
+from .scene import Scene, arrange
+from .shading import FILL_LIGHT, KEY_LIGHT, STEEPEST, SUPPORT, line_styles, palette
+from .views import camera
 
 
 def build_page(scene: Scene) -> str:
@@ -20,9 +21,13 @@ def build_page(scene: Scene) -> str:
     data: dict[str, Any] = {
         "turn": (np.eye(3) if scene.flat else camera(*model.view)).ravel().tolist(),
         "film": _surface(model.points, model.faces, model.normals, np.ones(len(model.points))),
-        "wire": _encode(model.wire, "<u4"),
-        "contact": _encode(model.contact, "<u4"),
-        "colours": {"film": FILM.ravel(), "wire": WIRE, "contact": CONTACT, "support": SUPPORT},
+        "opacity": model.opacity,
+        "steepest": STEEPEST,
+        "lines": [
+            {"edges": _encode(edges, "<u4"), "paint": paint, "width": width}
+            for edges, paint, width in line_styles(model)
+        ],
+        "colours": {"film": palette(model).ravel(), "support": SUPPORT},
         "lights": np.append(KEY_LIGHT, FILL_LIGHT),
     }
     if (patch := model.patch) is not None:

@@ -3,22 +3,38 @@
 Points are in pixels: x to the right, y up, z towards the viewer. Pixel (i, j) is centred on x = j, y = i.
 """
 
-from collections.abc import Iterator
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._arrays import Floats, Indices
+from .._arrays import Flags, Floats, Indices
 
 Wide = NDArray[np.intp]
 
 BATCH = 1 << 20  # fragments at a time, which bounds the memory
+SLACK = 1e-7  # of a face's size, by which it grows to close the cracks between faces
+SAME_DEPTH = 1e-3  # pixels: two faces this near in one pixel share a side there, and are one layer
+
+
+class Hits(NamedTuple):
+    """Points of faces at the centres of pixels."""
+
+    pixels: Wide
+    depth: Floats
+    faces: Wide
+
+    def where(self, kept: Flags) -> Hits:
+        return Hits(self.pixels[kept], self.depth[kept], self.faces[kept])
 
 
 @dataclass(frozen=True)
 class Fragments:
-    """The nearest point of a mesh in each pixel that it covers."""
+    """One point of a mesh in each of some pixels."""
 
     pixels: Wide  # (k,) indices into the flattened image
     depth: Floats  # (k,)
@@ -27,40 +43,74 @@ class Fragments:
     clearance: Floats  # (k,) pixels to the face's nearest side
 
 
+class _Screen:
+    """Triangles on an image. A corner's barycentric coordinate is along_x * x + along_y * y + offset."""
+
+    def __init__(self, points: Floats, faces: Indices, shape: tuple[int, int]) -> None:
+        self.height, self.width = shape
+        x, y, self.z = (points[:, axis][faces] for axis in range(3))
+        along_x = y[:, [1, 2, 0]] - y[:, [2, 0, 1]]
+        along_y = x[:, [2, 0, 1]] - x[:, [1, 2, 0]]
+        doubled = along_x[:, 0] * along_y[:, 1] - along_x[:, 1] * along_y[:, 0]
+        seen = np.abs(doubled) > 1e-9
+        doubled[~seen] = 1
+        self.along_x = along_x / doubled[:, None]
+        self.along_y = along_y / doubled[:, None]
+        self.offset = 1 - self.along_x * x - self.along_y * y
+        self.first_row = np.ceil(y.min(axis=1).clip(0, self.height))
+        last_row = np.floor(y.max(axis=1).clip(-1, self.height - 1))
+        self.rows = np.where(seen, last_row - self.first_row + 1, 0)
+
+    def scan(self) -> Iterator[Hits]:
+        """Every pixel of every face, a scan line at a time, in batches."""
+        for face, step in _expand(self.rows):
+            row = self.first_row[face] + step
+            slope = self.along_x[face]
+            level = self.along_y[face] * row[:, None] + self.offset[face]
+            crossing = -(level + SLACK) / np.where(slope == 0, 1, slope)
+            left = np.ceil(np.where(slope > 0, crossing, 0).max(axis=1).clip(0, self.width))
+            right = np.floor(np.where(slope < 0, crossing, self.width).min(axis=1).clip(-1, self.width - 1))
+            rise = np.einsum("ij,ij->i", slope, self.z[face])
+            first_depth = np.einsum("ij,ij->i", level, self.z[face]) + rise * left
+            first_pixel = (row * self.width + left).astype(np.intp)
+            for span, column in _expand(right - left + 1):
+                yield Hits(first_pixel[span] + column, first_depth[span] + rise[span] * column, face[span])
+
+    def nearest(self, batches: Iterable[Hits]) -> Fragments:
+        """The nearest of the hits in each pixel."""
+        depth = np.full(self.height * self.width, -np.inf)
+        owner = np.full(self.height * self.width, -1)
+        for hits in batches:
+            np.maximum.at(depth, hits.pixels, hits.depth)
+            is_nearest = hits.depth == depth[hits.pixels]
+            owner[hits.pixels[is_nearest]] = hits.faces[is_nearest]
+        pixels = np.flatnonzero(owner >= 0)
+        face = owner[pixels]
+        rows, columns = np.divmod(pixels, self.width)
+        weights = (
+            self.along_x[face] * columns[:, None] + self.along_y[face] * rows[:, None] + self.offset[face]
+        )
+        heights = weights / (np.hypot(self.along_x, self.along_y) + 1e-300)[face]
+        clearance = np.minimum(np.minimum(heights[:, 0], heights[:, 1]), heights[:, 2])
+        return Fragments(pixels, depth[pixels], face, weights, clearance)
+
+
 def rasterise_faces(points: Floats, faces: Indices, shape: tuple[int, int]) -> Fragments:
-    """Find the nearest face in each pixel, a scan line at a time."""
-    height, width = shape
-    x, y, z = (points[:, axis][faces] for axis in range(3))
-    # A corner's barycentric coordinate is along_x * x + along_y * y + offset.
-    along_x, along_y = y[:, [1, 2, 0]] - y[:, [2, 0, 1]], x[:, [2, 0, 1]] - x[:, [1, 2, 0]]
-    doubled = along_x[:, 0] * along_y[:, 1] - along_x[:, 1] * along_y[:, 0]
-    seen = np.abs(doubled) > 1e-9
-    doubled[~seen] = 1
-    along_x, along_y = along_x / doubled[:, None], along_y / doubled[:, None]
-    offset = 1 - along_x * x - along_y * y
-    low, high = np.ceil(y.min(axis=1).clip(0, height)), np.floor(y.max(axis=1).clip(-1, height - 1))
+    """The nearest face in each pixel."""
+    screen = _Screen(points, faces, shape)
+    return screen.nearest(screen.scan())
 
-    depth, owner = np.full(height * width, -np.inf), np.full(height * width, -1)
-    for face, step in _expand(np.where(seen, high - low + 1, 0)):
-        row = low[face] + step
-        slope, level = along_x[face], along_y[face] * row[:, None] + offset[face]
-        crossing = -(level + 1e-7) / np.where(slope == 0, 1, slope)  # the slack closes cracks between faces
-        left = np.ceil(np.where(slope > 0, crossing, 0).max(axis=1).clip(0, width))
-        right = np.floor(np.where(slope < 0, crossing, width).min(axis=1).clip(-1, width - 1))
-        rise = np.einsum("ij,ij->i", slope, z[face])
-        first_depth = np.einsum("ij,ij->i", level, z[face]) + rise * left
-        first_pixel = (row * width + left).astype(np.intp)
-        for span, column in _expand(right - left + 1):
-            _keep_nearest(
-                depth, owner, first_pixel[span] + column, first_depth[span] + rise[span] * column, face[span]
-            )
 
-    pixels = np.flatnonzero(owner >= 0)
-    face, (rows, columns) = owner[pixels], np.divmod(pixels, width)
-    weights = along_x[face] * columns[:, None] + along_y[face] * rows[:, None] + offset[face]
-    heights = weights / (np.hypot(along_x, along_y) + 1e-300)[face]
-    clearance = np.minimum(np.minimum(heights[:, 0], heights[:, 1]), heights[:, 2])
-    return Fragments(pixels, depth[pixels], face, weights, clearance)
+def rasterise_layers(points: Floats, faces: Indices, floor: Floats) -> Iterator[Fragments]:
+    """The nearest face in each pixel, then the next, and so on down to the image of depths `floor`."""
+    screen = _Screen(points, faces, (floor.shape[0], floor.shape[1]))
+    batches = [hits.where(hits.depth > floor.flat[hits.pixels]) for hits in screen.scan()]
+    ceiling = np.empty(floor.size)
+    while any(len(hits.pixels) for hits in batches):
+        layer = screen.nearest(batches)
+        yield layer
+        ceiling[layer.pixels] = layer.depth - SAME_DEPTH
+        batches = [hits.where(hits.depth < ceiling[hits.pixels]) for hits in batches]
 
 
 def rasterise_tubes(segments: Floats, radius: float, shape: tuple[int, int]) -> tuple[Wide, Floats, Floats]:
@@ -98,9 +148,3 @@ def _expand(counts: Floats) -> Iterator[tuple[Wide, Wide]]:
     for items in np.split(np.arange(len(whole)), cuts):
         sizes = whole[items]
         yield np.repeat(items, sizes), np.arange(sizes.sum()) - np.repeat(np.cumsum(sizes) - sizes, sizes)
-
-
-def _keep_nearest(depth: Floats, owner: Wide, pixels: Wide, depths: Floats, owners: Wide) -> None:
-    np.maximum.at(depth, pixels, depths)
-    nearest = depths == depth[pixels]
-    owner[pixels[nearest]] = owners[nearest]

@@ -6,13 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._arrays import Floats, Indices
+from .._invariants import corner_fans
+from .._junctions import path_edges
 from .._writers import in_space
+from .normals import face_normals, unit, vertex_normals
 from .support import Patch, Surface, supports_patch
+from .views import view_of_lines, view_of_surface
 
-ELEVATIONS = (24.0, 34.0, 46.0)  # degrees: high enough to see into a saddle, low enough to see its height
-STEEPNESS = 0.004  # the share of the film that one more degree of elevation must bring into sight
-TURN = 16.0  # degrees away from the fullest view, which is often symmetric and so looks flat
-VIEW_SAMPLES, VIEW_CELLS = 4000, 32  # points on the film, and cells across the sketch that judges a view
+LIGHT_AREA = 6.0  # of a film in the unit ball: about a cube's, with two or three sheets along a line of sight
+OPTICAL_DEPTH = 2.4  # of a sheet, times the area: each of a cube's hides a third of what is behind it
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,8 @@ class Scene:
     uv: Floats | None = None  # each vertex's place in the disk
     inserted: Indices | None = None  # vertices that refinement added
     title: str = ""
+    rods: Indices | None = None  # the edges (k, 2) along a frame, which stand in for the `boundaries`
+    junctions: Sequence[Indices] = ()  # paths of vertices. With any, the film is see-through
 
     @property
     def flat(self) -> bool:
@@ -46,7 +50,9 @@ class Scene:
 
     def edges(self) -> tuple[Indices, Indices]:
         """The boundary's (k, 2) edges on the wire, and those on contact lines."""
-        edges = np.concatenate([np.column_stack([loop, np.roll(loop, -1)]) for loop in self.boundaries])
+        edges = self.rods
+        if edges is None:
+            edges = np.concatenate([path_edges(loop, closed=True) for loop in self.boundaries])
         if not self.contact_lines:
             return edges, edges[:0]
         from scipy.spatial import KDTree
@@ -67,6 +73,8 @@ class Model:
     normals: Floats  # at the vertices, each of either sign
     wire: Indices
     contact: Indices
+    junction: Indices
+    opacity: float  # of a sheet that faces the viewer
     marks: Indices
     patch: Patch | None
     view: tuple[float, float]
@@ -85,41 +93,28 @@ def arrange(scene: Scene) -> Model:
         patch = supports_patch(surfaces, points[contact[:, 0]], points)
         outward = unit(points.mean(axis=0) - points[contact].mean(axis=(0, 1)))
     marks = np.zeros(0, np.int32) if scene.inserted is None else np.asarray(scene.inserted, np.int32)
-    normals = vertex_normals(points, scene.faces)
-    view = _choose_view(points, scene.faces, outward)
-    return Model(centre, radius, points, scene.faces, normals, wire, contact, marks, patch, view)
-
-
-def unit(vectors: Floats) -> Floats:
-    """Vectors of length one; zero stays zero."""
-    return vectors / np.sqrt(np.einsum("...i,...i", vectors, vectors) + 1e-300)[..., None]
-
-
-def face_normals(points: Floats, faces: Indices) -> Floats:
-    """Normals as long as twice each face's area."""
-    first = points[faces[:, 0]]
-    return np.cross(points[faces[:, 1]] - first, points[faces[:, 2]] - first)
-
-
-def vertex_normals(points: Floats, faces: Indices) -> Floats:
-    """Unit normals up to sign, which a one-sided film has too."""
-    normals = face_normals(points, faces)
-    guide, total = np.zeros_like(points), np.zeros_like(points)
-    for corner in faces.T:
-        guide[corner] = normals
-    for corner in faces.T:
-        signs = np.sign(np.einsum("ij,ij->i", normals, guide[corner]))
-        for axis in range(3):
-            total[:, axis] += np.bincount(corner, signs * normals[:, axis], len(points))
-    return unit(total)
-
-
-def camera(elevation: float, azimuth: float) -> Floats:
-    """Rows: right, up and towards the viewer, for angles in degrees as Matplotlib counts them."""
-    up, around = np.radians([elevation, azimuth])
-    towards = np.array([np.cos(up) * np.cos(around), np.cos(up) * np.sin(around), np.sin(up)])
-    right = np.array([-np.sin(around), np.cos(around), 0.0])
-    return np.array([right, np.cross(towards, right), towards])
+    junction = np.concatenate([wire[:0], *map(path_edges, scene.junctions)])
+    faces = scene.faces
+    if scene.junctions:
+        view = view_of_lines(points, faces, wire, junction)
+    else:
+        view = view_of_surface(points, faces, outward)
+    if scene.rods is not None or scene.junctions:
+        points, faces = _sheets_apart(points, faces, wire)
+    return Model(
+        centre=centre,
+        radius=radius,
+        points=points,
+        faces=faces,
+        normals=vertex_normals(points, faces),
+        wire=wire,
+        contact=contact,
+        junction=junction,
+        opacity=_opacity(points, faces) if scene.junctions else 1.0,
+        marks=marks,
+        patch=patch,
+        view=view,
+    )
 
 
 def _three_coordinates(vertices: Floats) -> Floats:
@@ -129,26 +124,20 @@ def _three_coordinates(vertices: Floats) -> Floats:
     return centred @ np.linalg.eigh(centred.T @ centred)[1][:, :-4:-1]
 
 
-def _choose_view(points: Floats, faces: Indices, outward: Floats) -> tuple[float, float]:
-    """With z up, a low view in which little of the film is hidden, edge on or behind its support."""
-    normals = face_normals(points, faces)
-    shares = np.cumsum(np.linalg.norm(normals, axis=1))
-    chosen = np.searchsorted(shares, np.linspace(0, shares[-1], VIEW_SAMPLES, endpoint=False))
-    weights = np.random.default_rng(0).dirichlet(np.ones(3), VIEW_SAMPLES)
-    samples, normals = np.einsum("kc,kci->ki", weights, points[faces[chosen]]), unit(normals[chosen])
-    tilt = -1 if outward[2] < -0.5 else 1
+def _sheets_apart(points: Floats, faces: Indices, rods: Indices) -> tuple[Floats, Indices]:
+    """With a copy of each vertex for every further sheet at it, so that each keeps its own normal."""
+    _, firsts, fan = np.unique(
+        corner_fans(faces, rods).min(0).ravel(), return_index=True, return_inverse=True
+    )
+    names = faces.flat[firsts]
+    is_copy = np.ones(len(names), bool)
+    is_copy[np.unique(names, return_index=True)[1]] = False
+    copies = points[names[is_copy]]
+    names[is_copy] = len(points) + np.arange(len(copies))
+    return np.vstack([points, copies]), names[fan].reshape(-1, 3)
 
-    def merit(view: tuple[float, float]) -> float:
-        turn = camera(*view)
-        seen = samples @ turn.T
-        cells = ((seen[:, :2] + 1) * (VIEW_CELLS / 2)).astype(int) @ [1, VIEW_CELLS + 1]
-        nearest = np.full((VIEW_CELLS + 1) ** 2, -np.inf)
-        np.maximum.at(nearest, cells, seen[:, 2])
-        is_visible = seen[:, 2] > nearest[cells] - 8 / VIEW_CELLS
-        shown = np.mean(is_visible * np.abs(normals @ turn[2]) ** 0.3)
-        total = shown + 0.4 * min(outward @ turn[2], 0.45) - STEEPNESS * abs(view[0])
-        return round(float(total), 2)  # so that near-ties go to the first
 
-    views = [(tilt * elevation, azimuth) for elevation in ELEVATIONS for azimuth in np.arange(-80.0, 280, 15)]
-    elevation, azimuth = max(views, key=merit)
-    return max((elevation, azimuth + TURN), (elevation, azimuth - TURN), key=merit)
+def _opacity(points: Floats, faces: Indices) -> float:
+    """The more sheets lie behind one another, the fainter each is."""
+    area = np.linalg.norm(face_normals(points, faces), axis=1).sum() / 2
+    return 1 - np.exp(-OPTICAL_DEPTH / max(area, LIGHT_AREA))

@@ -9,8 +9,9 @@ from __future__ import annotations
 import numpy as np
 
 from .._arrays import Flags, Floats, Indices
-from .._invariants import crossing_pairs, junction_edges, side_pairs
-from .pieces import Pieces, components
+from .._invariants import corner_fans, crossing_pairs, junction_edges, next_corners, side_pairs
+from .._meshes import components
+from .pieces import Pieces
 
 LEAST_COSINE = 0.85  # between the normals of a face and of its corner, about 30°: beyond that is a crease
 # Blocks grow at random by one to two times these shares, so that no pieces just touch or share a plane.
@@ -44,33 +45,12 @@ def _unit(vectors: Floats) -> Floats:
     return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), np.finfo(float).tiny)
 
 
-def _following(corners: np.ndarray) -> np.ndarray:
-    """The next corner of the same face, for corners numbered 3 * face + k."""
-    return corners - corners % 3 + (corners + 1) % 3
-
-
-def _fans(faces: Indices) -> Indices:
-    """(2, m, 3) a number for the front and the back of each corner, shared round a vertex on one side.
-
-    These are the vertices of the mesh's double cover, which has two sides even if the mesh has one.
-    """
-    first, second = side_pairs(faces)
-    clash = faces.ravel()[first] == faces.ravel()[second]
-    here = np.concatenate([first, _following(first)])
-    ahead = _following(second)
-    there = np.concatenate([np.where(clash, second, ahead), np.where(clash, ahead, second)])
-    there = there + faces.size * np.tile(clash, 2)
-    here = np.concatenate([here, here + faces.size])
-    there = np.concatenate([there, (there + faces.size) % (2 * faces.size)])
-    return components(2 * faces.size, here, there).reshape(2, -1, 3)
-
-
 def _offsets(faces: Indices, corners: Floats, normals: Floats) -> Floats:
     """(m, 3, 3) for each corner, the step along its vertex's normal that moves the faces forward by 1."""
     ahead = np.roll(corners, -1, axis=1) - corners
     behind = np.roll(corners, 1, axis=1) - corners
     angles = np.arctan2(np.linalg.norm(np.cross(ahead, behind), axis=2), (ahead * behind).sum(axis=2))
-    front, back = _fans(faces)
+    front, back = corner_fans(faces)
     count = max(front.max(), back.max()) + 1
     angles[~normals.any(axis=1)] = 0
     weighted = np.column_stack([(angles[..., None] * normals[:, None]).reshape(-1, 3), angles.ravel()])
@@ -131,12 +111,12 @@ def _groups(items: np.ndarray, labels: np.ndarray) -> list[np.ndarray]:
 
 def _slab(faces: Indices, corners: Floats, offsets: Floats) -> tuple[Floats, Indices, np.ndarray]:
     """The points and triangles of a thickened patch, and the face that each triangle comes from."""
-    front, back = fans = _fans(faces)
+    front, back = fans = corner_fans(faces)
     points = np.empty((fans.max() + 1, 3))
     points[front] = corners + offsets
     points[back] = corners - offsets
     tails = np.setdiff1d(np.arange(faces.size), np.concatenate(side_pairs(faces)))
-    heads = _following(tails)
+    heads = next_corners(tails)
     walls = [
         np.column_stack([front.flat[heads], front.flat[tails], back.flat[tails]]),
         np.column_stack([front.flat[heads], back.flat[tails], back.flat[heads]]),

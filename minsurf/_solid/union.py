@@ -10,7 +10,8 @@ import numpy as np
 
 from .._arrays import Floats, Indices
 from .._extras import require
-from .pieces import Pieces, components
+from .._meshes import components
+from .pieces import Pieces
 
 SLIVERS = (1e-3, 1e-4, 1e-5)  # widths to remove, over the least length. Each may fold the surface
 # Of the body's size. Two nearly flat sides meet in a nearly straight line, along which triangles may have

@@ -38,12 +38,14 @@ def write_mesh(
     faces: Indices | Polygons,
     fields: Mapping[str, NDArray[Any]] | None = None,
     *,
+    sheets: Indices | None = None,
     exact: bool = False,
 ) -> None:
     """Write (n, d) vertices, and (m, 3) faces or polygons, in the format that the suffix names.
 
     PLY and VTU also keep `fields`, each (n,) or (n, k), and the coordinates past the third, as x4, x5, ...
     STL and VTU get the polygons as triangles. With `exact`, STL is always text, which rounds nothing.
+    The triangles' (m,) `sheets` become groups in OBJ, and the field "sheet" in PLY and VTU.
     """
     suffix = Path(path).suffix.lower()
     if suffix not in MESH_SUFFIXES:
@@ -54,15 +56,15 @@ def write_mesh(
     polygons = faces if isinstance(faces, Polygons) else Polygons.from_rows(faces)
     with atomic_write(path) as file:
         if suffix == ".obj":
-            _write_obj(file, points, polygons)
+            _write_obj(file, points, polygons, sheets)
         elif suffix == ".off":
             _write_off(file, vertices if vertices.shape[1] > 3 else points, polygons)
         elif suffix == ".ply":
-            _write_ply(file, points, polygons, extra)
+            _write_ply(file, points, polygons, extra, sheets)
         elif suffix == ".stl":
             _write_stl(file, points, triangulate(points, polygons), exact)
         else:
-            _write_vtu(file, points, triangulate(points, polygons), extra)
+            _write_vtu(file, points, triangulate(points, polygons), extra, sheets)
 
 
 def check_dimension(path: str | os.PathLike[str], dim: int) -> None:
@@ -86,8 +88,17 @@ def _write_rows(file: BinaryIO, row_format: str, rows: NDArray[Any]) -> None:
         file.write((row_format * len(block) % tuple(block.ravel().tolist())).encode())
 
 
-def _write_obj(file: BinaryIO, points: Floats, faces: Polygons) -> None:
+def _write_obj(file: BinaryIO, points: Floats, faces: Polygons, sheets: Indices | None) -> None:
     _write_rows(file, "v %r %r %r\n", points)
+    if sheets is None:
+        _write_obj_faces(file, faces)
+        return
+    for sheet in np.unique(sheets):
+        file.write(b"g sheet_%d\n" % sheet)
+        _write_obj_faces(file, faces.select(sheets == sheet))
+
+
+def _write_obj_faces(file: BinaryIO, faces: Polygons) -> None:
     for run in faces.runs():
         _write_rows(file, "f" + " %d" * run.shape[1] + "\n", run + 1)
 
@@ -122,7 +133,13 @@ def _write_stl(file: BinaryIO, points: Floats, faces: Indices, exact: bool) -> N
         file.write(b"endsolid film\n")
 
 
-def _write_ply(file: BinaryIO, points: Floats, faces: Polygons, fields: Mapping[str, NDArray[Any]]) -> None:
+def _write_ply(
+    file: BinaryIO,
+    points: Floats,
+    faces: Polygons,
+    fields: Mapping[str, NDArray[Any]],
+    sheets: Indices | None,
+) -> None:
     columns = dict(zip("xyz", points.T, strict=True))
     for name, values in fields.items():
         word = "_".join(name.split())
@@ -133,14 +150,19 @@ def _write_ply(file: BinaryIO, points: Floats, faces: Polygons, fields: Mapping[
     count_kind = "u1" if faces.sizes.max() <= np.iinfo(np.uint8).max else "i4"
     header = [
         "ply",
-        "format binary_little_endian 1.0",
+        f"format {'binary_little_endian' if sheets is None else 'ascii'} 1.0",
         f"element vertex {len(points)}",
         *(f"property {PLY_TYPES[kind]} {name}" for name, kind in kinds.items()),
         f"element face {len(faces)}",
         f"property list {PLY_TYPES[count_kind]} int vertex_indices",
+        *([] if sheets is None else ["property int sheet"]),
         "end_header\n",
     ]
     file.write("\n".join(header).encode())
+    if sheets is not None:  # as text, because meshio fails on a binary file whose faces have a property
+        _write_rows(file, " ".join(["%r"] * len(columns)) + "\n", np.column_stack(list(columns.values())))
+        _write_rows(file, "3 %d %d %d %d\n", np.column_stack([faces.corners.reshape(-1, 3), sheets]))
+        return
     records = np.zeros(len(points), [(name, f"<{kind}") for name, kind in kinds.items()])
     for name, values in columns.items():
         records[name] = values
@@ -152,7 +174,9 @@ def _write_ply(file: BinaryIO, points: Floats, faces: Polygons, fields: Mapping[
         file.write(records.tobytes())
 
 
-def _write_vtu(file: BinaryIO, points: Floats, faces: Indices, fields: Mapping[str, Floats]) -> None:
+def _write_vtu(
+    file: BinaryIO, points: Floats, faces: Indices, fields: Mapping[str, Floats], sheets: Indices | None
+) -> None:
     def array(name: str, kind: str, values: NDArray[Any]) -> None:
         data = values.astype(np.dtype(kind.lower()).newbyteorder("<")).tobytes()
         width = f' NumberOfComponents="{values.shape[1]}"' if values.ndim == 2 else ""
@@ -174,4 +198,9 @@ def _write_vtu(file: BinaryIO, points: Floats, faces: Indices, fields: Mapping[s
     file.write(b"</Cells>\n<PointData>\n")
     for name, values in fields.items():
         array(name, "Float64", values)
-    file.write(b"</PointData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n")
+    file.write(b"</PointData>\n")
+    if sheets is not None:
+        file.write(b'<CellData Scalars="sheet">\n')
+        array("sheet", "Int32", sheets)
+        file.write(b"</CellData>\n")
+    file.write(b"</Piece>\n</UnstructuredGrid>\n</VTKFile>\n")

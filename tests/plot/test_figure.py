@@ -6,12 +6,14 @@ from xml.etree import ElementTree
 import matplotlib
 import numpy as np
 import pytest
+import trimesh
+from junction_films import on_straight_rods, open_book, tetrahedron
 from matplotlib import pyplot
 from PIL import Image
 
 import minsurf
 from minsurf._plot import Scene, draw, figure, write_picture
-from minsurf._plot.raster import rasterise_faces
+from minsurf._plot.raster import rasterise_faces, rasterise_layers
 from minsurf._plot.scene import arrange
 
 matplotlib.use("Agg")
@@ -53,6 +55,14 @@ def test_the_depth_buffer_agrees_with_testing_every_pixel():
     found = rasterise_faces(points, faces, expected.shape)
     np.testing.assert_array_equal(found.pixels, np.flatnonzero(np.isfinite(expected)))
     np.testing.assert_allclose(found.depth, expected.ravel()[found.pixels], atol=1e-9)
+
+
+def test_layers_come_nearest_first_and_count_a_shared_side_once():
+    points = np.vstack([4 * SQUARE + [5, 5, height] for height in (1, 3, -1, 2)])
+    faces = np.vstack([FACES + 4 * k for k in range(4)])
+    layers = list(rasterise_layers(points, faces, np.zeros((11, 11))))
+    assert [set(layer.depth.round(9)) for layer in layers] == [{3}, {2}, {1}]
+    assert [len(layer.pixels) for layer in layers] == [81] * 3
 
 
 @pytest.mark.parametrize(("scale", "shift"), [(1, 0), (1e-9, 0), (1, 5412345.7)])
@@ -105,6 +115,45 @@ def test_the_contact_line_and_the_support_are_drawn():
     assert np.abs(model.centre[2] + model.radius * model.patch.points[:, 2]).max() < 1e-9
     assert model.view[0] > 0
     assert pixels(film.plot())[2].sum() > 50
+
+
+def test_a_junction_shows_through_the_sheet_that_covers_it():
+    vertices = np.vstack([SQUARE, SQUARE / 3 - [0, 0, 0.5]])
+    opaque = Scene(vertices, np.vstack([FACES, FACES + 4]), LOOP)
+    darkened = []
+    for scene in opaque, replace(opaque, junctions=[np.array([4, 6], np.int32)]):
+        canvas = draw(scene, view=FROM_ABOVE).canvas
+        canvas.draw()
+        green = np.asarray(canvas.buffer_rgba())[60:-60, 60:-60, 1]
+        darkened.append(np.argwhere(green < 0.6 * np.median(green)))
+    assert len(darkened[0]) == 0
+    assert len(darkened[1]) > 50
+    assert np.corrcoef(darkened[1].T)[0, 1] < -0.99  # along the diagonal that rises to the right
+
+
+def test_each_sheet_is_lit_by_its_own_normals():
+    for film in tetrahedron(1), open_book(1):
+        model = arrange(film._scene())
+        own = trimesh.Trimesh(film.vertices, film.faces).face_normals
+        np.testing.assert_allclose(np.abs(np.einsum("fci,fi->fc", model.normals[model.faces], own)), 1)
+        np.testing.assert_allclose(
+            model.centre + model.radius * model.points[model.faces], film.vertices[film.faces], atol=1e-15
+        )
+
+
+def test_rods_are_open_paths_and_only_junctions_make_a_film_see_through():
+    model = arrange(tetrahedron(2)._scene())
+    assert (len(model.wire), len(model.junction)) == (6 * 4, 4 * 4)
+    assert model.opacity < 0.5
+    assert arrange(open_book()._scene()).opacity == 1
+
+
+def test_a_flat_frame_is_filled_on_both_sides_of_its_rods():
+    film = on_straight_rods(SQUARE, [(0, 1, 2), (0, 3, 2)], [(0, 1), (1, 2), (2, 3), (3, 0), (0, 2)], 1)
+    filled, wire, _ = pixels(film.plot())
+    assert filled.sum() / extent(filled).prod() == pytest.approx(0.98, abs=0.03)
+    row, column = np.argwhere(filled).mean(axis=0).astype(int)
+    assert wire[row - 3 : row + 4, column].any()
 
 
 def test_a_conformal_film_has_its_disk_with_the_inserted_nodes():

@@ -8,6 +8,7 @@ import subprocess
 
 import numpy as np
 import pytest
+from junction_films import tetrahedron
 
 from minsurf._plot import Scene, write_picture
 
@@ -37,20 +38,44 @@ counts.push(count());
 document.querySelector("p").textContent = "RESULT" + JSON.stringify(
   {counts, title: document.title, images: document.images.length, webgl: !!gl});
 </script>"""
+# Counts the dark pixels, which only a junction has, and the blue ones that are see-through or opaque.
+JUNCTION_PROBE = """<script>
+const copy = new OffscreenCanvas(canvas.width, canvas.height).getContext("2d");
+copy.drawImage(canvas, 0, 0);
+const rgba = copy.getImageData(0, 0, canvas.width, canvas.height).data;
+const found = {dark: 0, clear: 0, opaque: 0};
+for (let i = 0; i < rgba.length; i += 4) {
+  if (rgba[i + 2] > rgba[i]) found[rgba[i + 3] < 255 ? "clear" : rgba[i + 1] < 90 ? "dark" : "opaque"]++;
+}
+document.querySelector("p").textContent = "RESULT" + JSON.stringify(found);
+</script>"""
+
+
+def probed(scene, probe, folder, webgl):
+    """What the script `probe` reports from the scene's page."""
+    browser = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+    assert browser, "install Chromium to run this test (on Debian: apt-get install chromium)"
+    page = folder / "film.html"
+    write_picture(page, scene)
+    page.write_text(page.read_text("utf-8").replace("</body>", probe + "</body>"), "utf-8")
+    flags = ["--headless", "--no-sandbox", "--disable-background-networking", "--window-size=500,500"]
+    flags += [f"--user-data-dir={folder}", "--enable-unsafe-swiftshader" if webgl else "--disable-3d-apis"]
+    run = subprocess.run([browser, *flags, "--dump-dom", page.as_uri()], capture_output=True, timeout=120)
+    return json.loads(html.unescape(re.search(r"RESULT(\{.*?\})</p>", run.stdout.decode())[1]))
+
+
+@pytest.mark.browser
+@pytest.mark.parametrize("webgl", [True, False])
+def test_the_page_shows_junctions_among_see_through_sheets(tmp_path, webgl):
+    found = probed(tetrahedron(2)._scene(), JUNCTION_PROBE, tmp_path, webgl)
+    assert found["dark"] > 300
+    assert found["clear"] > 10_000 > 10 * found["opaque"]
 
 
 @pytest.mark.browser
 @pytest.mark.parametrize("webgl", [True, False])
 def test_the_page_shows_the_film_and_rotates_it(tmp_path, webgl):
-    browser = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
-    assert browser, "install Chromium to run this test (on Debian: apt-get install chromium)"
-    page = tmp_path / "film.html"
-    write_picture(page, SCENE)
-    page.write_text(page.read_text("utf-8").replace("</body>", PROBE + "</body>"), "utf-8")
-    flags = ["--headless", "--no-sandbox", "--disable-background-networking", "--window-size=500,500"]
-    flags += [f"--user-data-dir={tmp_path}", "--enable-unsafe-swiftshader" if webgl else "--disable-3d-apis"]
-    run = subprocess.run([browser, *flags, "--dump-dom", page.as_uri()], capture_output=True, timeout=120)
-    result = json.loads(html.unescape(re.search(r"RESULT(\{.*?\})</p>", run.stdout.decode())[1]))
+    result = probed(SCENE, PROBE, tmp_path, webgl)
     (film, wire), (turned, _), again = result["counts"]
     assert (result["title"], result["images"], result["webgl"]) == (TITLE, 0, webgl)
     assert film > 10_000 and wire > 1_000

@@ -1,13 +1,16 @@
 """Written meshes, read back by other people's readers."""
 
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import meshio
 import numpy as np
 import pytest
 import trimesh
+from junction_films import tetrahedron
 
 from minsurf import InputError
+from minsurf._invariants import junction_edges
 from minsurf._readers import read_mesh
 from minsurf._writers import write_mesh
 
@@ -70,3 +73,32 @@ def test_names_stay_text_in_xml(tmp_path):
     name = '"/><b a="&'
     write_mesh(tmp_path / "film.vtu", VERTICES, FACES, {name: VERTICES})
     assert ElementTree.parse(tmp_path / "film.vtu").find(".//PointData/DataArray").get("Name") == name
+
+
+@pytest.fixture(scope="module")
+def sheeted():
+    """Its sheets' faces are mixed."""
+    film = tetrahedron(1)
+    return replace(film, faces=np.random.default_rng(0).permutation(film.faces))
+
+
+@pytest.mark.parametrize(
+    ("suffix", "field"), [(".obj", "obj:group_ids"), (".ply", "sheet"), (".vtu", "sheet")]
+)
+def test_sheets_are_kept_apart(tmp_path, sheeted, suffix, field):
+    sheeted.save(tmp_path / f"film{suffix}")
+    mesh = meshio.read(tmp_path / f"film{suffix}")
+    faces = np.vstack([block.data for block in mesh.cells])
+    sheets = np.concatenate(mesh.cell_data[field]).ravel()
+    for sheet in range(6):
+        np.testing.assert_array_equal(faces[sheets == sheet], sheeted.faces[sheeted.sheets == sheet])
+
+
+@pytest.mark.parametrize("suffix", [".obj", ".stl", ".ply", ".off"])
+def test_junctions_come_back_joined(tmp_path, sheeted, suffix):
+    path = tmp_path / f"film{suffix}"
+    sheeted.save(path)
+    assert trimesh.load_mesh(path).area == pytest.approx(0.75 * np.sqrt(2))
+    vertices, faces = read_mesh(path)
+    assert (len(vertices), len(faces)) == (len(sheeted.vertices), len(sheeted.faces))
+    assert len(junction_edges(faces)) == 8

@@ -1,0 +1,29 @@
+"""The normals by which triangles are lit."""
+
+import numpy as np
+
+from .._arrays import Floats, Indices
+
+
+def unit(vectors: Floats) -> Floats:
+    """Vectors of length one; zero stays zero."""
+    return vectors / np.sqrt(np.einsum("...i,...i", vectors, vectors) + 1e-300)[..., None]
+
+
+def face_normals(points: Floats, faces: Indices) -> Floats:
+    """Normals as long as twice each face's area."""
+    first = points[faces[:, 0]]
+    return np.cross(points[faces[:, 1]] - first, points[faces[:, 2]] - first)
+
+
+def vertex_normals(points: Floats, faces: Indices) -> Floats:
+    """Unit normals up to sign, which a one-sided film has too."""
+    normals = face_normals(points, faces)
+    guide, total = np.zeros_like(points), np.zeros_like(points)
+    for corner in faces.T:
+        guide[corner] = normals
+    for corner in faces.T:
+        signs = np.sign(np.einsum("ij,ij->i", normals, guide[corner]))
+        for axis in range(3):
+            total[:, axis] += np.bincount(corner, signs * normals[:, axis], len(points))
+    return unit(total)
