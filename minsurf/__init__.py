@@ -6,7 +6,7 @@ from ._conformal import ConformalFilm, solve_conformal
 from ._errors import ConvergenceWarning, InputError, InputWarning
 from ._film import Film, Progress
 from ._fluid import Fluid
-from ._frame import Frame
+from ._frame import Frame, read_frame
 from ._holes import fill_holes
 from ._loading import load
 from ._readers import read_wires
@@ -29,6 +29,7 @@ __all__ = [
     "Wire",
     "fill_holes",
     "load",
+    "read_frame",
     "read_wires",
     "solve",
     "solve_conformal",

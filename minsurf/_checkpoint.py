@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from ._errors import InputError
+from ._frame import Frame
 from ._wire import Wire
 from ._writers import atomic_write
 
@@ -40,7 +41,7 @@ def read_checkpoint(path: str | os.PathLike[str]) -> tuple[str, dict[str, Any]]:
         archive = zipfile.ZipFile(io.BytesIO(content))
         if "format.npy" not in archive.namelist() or str(_member(archive, "format")) != FORMAT:
             raise InputError(f"{path} is not a minsurf checkpoint")
-        version = int(_member(archive, "version"))
+        version = int(_number(archive, "version"))
         if version > VERSION:
             raise InputError(
                 f"{path} is a checkpoint of version {version}, and this minsurf reads up to version "
@@ -49,7 +50,10 @@ def read_checkpoint(path: str | os.PathLike[str]) -> tuple[str, dict[str, Any]]:
         if version < 1:
             raise ValueError(f"its version is {version}")
         described = json.loads(str(_member(archive, "manifest")))
-        return str(_member(archive, "kind")), {name: _restore(v, archive) for name, v in described.items()}
+        fields = {name: _restore(value, archive) for name, value in described.items()}
+        if fields.get("_frame") is not None:
+            fields["_frame"] = Frame._from_arrays(fields["_wires"], fields["_frame"])
+        return str(_member(archive, "kind")), fields
     except InputError:
         raise
     except Exception as error:  # a flipped bit can raise nearly anything in zipfile and NumPy
@@ -66,6 +70,13 @@ def _member(archive: zipfile.ZipFile, name: str) -> np.ndarray:
     return np.asarray(array, array.dtype.newbyteorder("="), order="C")  # the only layout that kernels read
 
 
+def _number(archive: zipfile.ZipFile, name: str) -> float:
+    array = _member(archive, name)
+    if array.ndim:
+        raise ValueError(f"{name} has the shape {array.shape}, and is not one number")
+    return float(array)
+
+
 def _describe(value: Any, name: str, arrays: dict[str, np.ndarray]) -> Any:
     """The value as JSON. Its arrays go into `arrays`, under names that start with `name`."""
     if value is None or isinstance(value, bool | int | str):
@@ -79,6 +90,8 @@ def _describe(value: Any, name: str, arrays: dict[str, np.ndarray]) -> Any:
     if isinstance(value, list | tuple):
         kind = "list" if isinstance(value, list) else "tuple"
         return {kind: [_describe(item, f"{name}/{i}", arrays) for i, item in enumerate(value)]}
+    if isinstance(value, Frame):  # its rods are the film's wires
+        value = value._to_arrays()
     kind, items = ("wire", value._to_arrays()) if isinstance(value, Wire) else ("mapping", value)
     return {kind: {key: _describe(item, f"{name}/{key}", arrays) for key, item in items.items()}}
 
@@ -88,7 +101,7 @@ def _restore(description: Any, archive: zipfile.ZipFile) -> Any:
         return description
     ((kind, content),) = description.items()
     if kind in ("array", "number"):
-        return _member(archive, content) if kind == "array" else float(_member(archive, content))
+        return _member(archive, content) if kind == "array" else _number(archive, content)
     if kind in ("list", "tuple"):
         return (list if kind == "list" else tuple)(_restore(item, archive) for item in content)
     items = {key: _restore(item, archive) for key, item in content.items()}

@@ -8,6 +8,7 @@ from contextvars import ContextVar
 
 from ._errors import ConvergenceWarning, InputWarning
 
+_INSIDE = ("minsurf.", "contextlib")  # the latter runs the ends of this package's `with` blocks
 _QUIET = ContextVar("minsurf_quiet", default=False)
 _COLLECTED: ContextVar[list[str] | None] = ContextVar("minsurf_collected", default=None)
 
@@ -25,7 +26,7 @@ def warn_input(message: str) -> None:
         return
     frame = sys._getframe()
     stacklevel = 1
-    while frame.f_back is not None and frame.f_globals.get("__name__", "").startswith("minsurf."):
+    while frame.f_back is not None and frame.f_globals.get("__name__", "").startswith(_INSIDE):
         frame = frame.f_back
         stacklevel += 1
     warnings.warn(message, InputWarning, stacklevel=stacklevel)

@@ -136,6 +136,12 @@ def _add_options(parser: argparse.ArgumentParser) -> None:
     add("--layer", metavar="NAMES", help="the DXF or SVG layers to read")
     add("--residues", metavar="RANGES", help="a protein's loops, such as A96-A146 (default: disulfide loops)")
     add("--gap", type=_positive, metavar="LENGTH", help="bridge gaps up to this wide between pieces")
+    add(
+        "--frame",
+        action="store_true",
+        help="the wires meet: join them, with a mesh's sharp edges, to a frame",
+    )
+    add("--sharp", type=_not_negative, metavar="DEGREES", help="a sharp edge bends by more (default: 30)")
     add("--order", action="store_true", help="the points are in no order: find the loop that they trace")
     add("--smooth", action="store_true", help="a spline through the points, in place of the polygon")
     add("--round", type=_positive, metavar="RADIUS", help="round the wires' corners")

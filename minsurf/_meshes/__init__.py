@@ -1,6 +1,7 @@
 """Users' meshes as they come: polygons, seams, pinched vertices and fins."""
 
 from .boundary import trace_boundary
+from .creases import edge_bends
 from .polygons import Polygons, components, edge_keys, ranges
 from .rims import Rim, rims_of
 from .triangulating import triangulate
@@ -11,6 +12,7 @@ __all__ = [
     "Rim",
     "close_seams",
     "components",
+    "edge_bends",
     "edge_keys",
     "first_equal_rows",
     "ranges",

@@ -30,7 +30,7 @@ class Boundary(NamedTuple):
 def trace_boundary(vertices: Floats, faces: Polygons) -> Boundary:
     """Loops come in the order of their first half-edges, and run as those do."""
     faces, kept = faces.proper()
-    faces, distinct = _without_repeats(faces)
+    faces, distinct = faces.without_repeats()
     half_edges = np.flatnonzero(faces.uses == 1)
     # End 2 i is the tail of boundary edge i, and end 2 i + 1 its head.
     ends = np.column_stack([faces.corners[half_edges], faces.heads[half_edges]]).ravel()
@@ -49,17 +49,6 @@ def trace_boundary(vertices: Floats, faces: Polygons) -> Boundary:
             boundary.strays.append(stray)
     boundary.faults.extend(_faults(vertices, faces, boundary.strays))
     return boundary
-
-
-def _without_repeats(faces: Polygons) -> tuple[Polygons, Indices]:
-    """A face that is listed twice would hide its boundary edges. Also gives the half-edges kept."""
-    kept = np.ones(len(faces), bool)
-    seen = set()
-    for face in np.unique(faces.owners[faces.uses > 2]).tolist():
-        corners = frozenset(faces.corners[faces.starts[face] :][: faces.sizes[face]].tolist())
-        kept[face] = corners not in seen
-        seen.add(corners)
-    return faces if kept.all() else faces.select(kept), np.flatnonzero(kept[faces.owners]).astype(np.int32)
 
 
 def _mates(vertices: Floats, faces: Polygons, half_edges: np.ndarray, ends: Indices) -> list[int]:

@@ -84,6 +84,16 @@ class Polygons:
         kept &= sizes[self.owners] >= 3
         return Polygons(self.corners[kept], sizes[sizes >= 3]), np.flatnonzero(kept).astype(np.int32)
 
+    def without_repeats(self) -> tuple[Polygons, Indices]:
+        """Without the second copies of faces, which would hide their edges; and the half-edges kept."""
+        kept = np.ones(len(self), bool)
+        seen = set()
+        for face in np.unique(self.owners[self.uses > 2]).tolist():
+            corners = frozenset(self.corners[self.starts[face] :][: self.sizes[face]].tolist())
+            kept[face] = corners not in seen
+            seen.add(corners)
+        return self if kept.all() else self.select(kept), np.flatnonzero(kept[self.owners]).astype(np.int32)
+
     def runs(self) -> Iterator[Indices]:
         """The faces in order, as (m, k) arrays of those with equally many corners."""
         limits = np.flatnonzero(np.diff(self.sizes, prepend=0, append=0))

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
-from typing import TypeVar
+from typing import NamedTuple
 
 from .._arrays import Floats, Indices
 from .._checks import positive_number
@@ -16,28 +17,34 @@ from .formats import FORMAT_NAMES, find_format
 from .geometry import Geometry
 from .meshes import MESHES, parse_mesh, weld
 from .options import Found, Options
+from .pieces import DRAWN_GAP
 from .source import read_bytes
 from .tails import Tail
 
 __all__ = [
+    "DRAWN_GAP",
     "FORMAT_NAMES",
     "SPECIAL_OPTIONS",
     "Found",
     "Geometry",
     "Options",
     "Tail",
+    "checked_wires",
     "find_wires",
     "given_options",
+    "naming",
     "read_geometry",
     "read_mesh",
     "read_wires",
     "usable_options",
 ]
 
-SPECIAL_OPTIONS = ("columns", "group", "layer", "gap", "residues", "order")  # those for some formats only
+SPECIAL_OPTIONS = ("columns", "group", "layer", "gap", "residues", "order", "sharp")  # for some formats only
 
-Given = TypeVar("Given")
-Result = TypeVar("Result")
+
+class Contents(NamedTuple):
+    wires: list[Wire]
+    is_frame: bool  # whether they were found to fork in space
 
 
 def read_wires(
@@ -67,19 +74,25 @@ def read_wires(
 
     Where a file could mean something else, an InputWarning names the option that settles it.
     """
+    options = Options(closed, smooth, columns, group, layer, gap, residues, bool(order), format)
+    return checked_wires(path, options).wires
+
+
+def checked_wires(path: str | os.PathLike[str], options: Options) -> Contents:
+    """A file's wires. One that cannot be made is an error, and so is an option for another format."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"expected the path of a file, not {type(path).__name__}")
-    options = Options(closed, smooth, columns, group, layer, gap, residues, bool(order), format)
-    usable = usable_options(path, format)
+    usable = usable_options(path, options.format) | ({"gap"} if options.frame else set())
     for name in given_options(options):
         if name not in usable:
             raise InputError(f"{os.fspath(path)}: {name} does not apply to a file of this kind")
+    found = find_wires(path, options)
     wires = []
-    for found in find_wires(path, options):
-        if isinstance(found.wire, InputError):
-            raise found.wire
-        wires.append(found.wire)
-    return wires
+    for one in found:
+        if isinstance(one.wire, InputError):
+            raise one.wire
+        wires.append(one.wire)
+    return Contents(wires, any(one.is_rod for one in found))
 
 
 def read_mesh(path: str | os.PathLike[str], format: str | None = None) -> tuple[Floats, Indices]:
@@ -90,14 +103,22 @@ def read_mesh(path: str | os.PathLike[str], format: str | None = None) -> tuple[
 
 def read_geometry(path: str | os.PathLike[str], format: str | None = None) -> Geometry:
     """The vertices and faces of a mesh file, as it lists them."""
-    return _naming(_read_geometry, path, format)
+    with naming(path):
+        suffix = f".{find_format(Path(path), format).name}"
+        if suffix not in MESHES:
+            raise InputError(f"a mesh must be one of {', '.join(MESHES)}")
+        mesh = parse_mesh(read_bytes(Path(path)), suffix)
+        if not len(mesh.faces):
+            raise InputError("the file has no faces")
+    return mesh
 
 
 def find_wires(path: str | os.PathLike[str], options: Options) -> list[Found]:
     """Each wire of a file with its name. Options for other formats are ignored."""
     if options.gap is not None:
         positive_number(options.gap, "gap")
-    found = _naming(_read_wires, path, options)
+    with naming(path):
+        found = find_format(Path(path), options.format).read(read_bytes(Path(path)), options)
     return [
         one._replace(wire=InputError(f"{os.fspath(path)}: {one.wire}"))
         if isinstance(one.wire, InputError)
@@ -108,7 +129,8 @@ def find_wires(path: str | os.PathLike[str], options: Options) -> list[Found]:
 
 def usable_options(path: str | os.PathLike[str], format: str | None = None) -> set[str]:
     """Those of SPECIAL_OPTIONS that apply to a file. Refuses a format that cannot be read."""
-    return _naming(find_format, path, format).options
+    with naming(path):
+        return find_format(Path(path), format).options
 
 
 def given_options(options: object) -> list[str]:
@@ -117,26 +139,13 @@ def given_options(options: object) -> list[str]:
     return [name for name, value in values.items() if value is not None and value is not False]
 
 
-def _read_geometry(path: Path, format: str | None) -> Geometry:
-    suffix = f".{find_format(path, format).name}"
-    if suffix not in MESHES:
-        raise InputError(f"a mesh must be one of {', '.join(MESHES)}")
-    mesh = parse_mesh(read_bytes(path), suffix)
-    if not len(mesh.faces):
-        raise InputError("the file has no faces")
-    return mesh
-
-
-def _read_wires(path: Path, options: Options) -> list[Found]:
-    return find_format(path, options.format).read(read_bytes(path), options)
-
-
-def _naming(read: Callable[[Path, Given], Result], path: str | os.PathLike[str], given: Given) -> Result:
-    """Read, and put the path before an error and before each warning."""
+@contextmanager
+def naming(path: str | os.PathLike[str]) -> Iterator[None]:
+    """Puts the path before an error and before each warning."""
     doubts: list[str] = []
     try:
         with collected_input_warnings() as doubts:
-            return read(Path(path), given)
+            yield
     except InputError as error:
         raise InputError(f"{os.fspath(path)}: {error}") from error.__cause__
     finally:  # a warning may explain the error

@@ -57,6 +57,7 @@ def _read_mesh_file(suffix: str, data: bytes, options: Options) -> list[Found]:
 
 
 _TABLE_OPTIONS = {"columns", "group", "order"}
+_MESH_OPTIONS = {"gap", "order", "sharp"}
 FORMATS = (
     Format(
         "text",
@@ -71,7 +72,7 @@ FORMATS = (
     Format("vect", (".vect",), read_vect, {"gap"}),
     Format("makegrid", (".coils",), read_coils, set()),
     Format("topoly", (".nxyz",), read_arcs, {"gap"}),
-    *(Format(suffix[1:], (suffix,), partial(_read_mesh_file, suffix), {"gap", "order"}) for suffix in MESHES),
+    *(Format(suffix[1:], (suffix,), partial(_read_mesh_file, suffix), _MESH_OPTIONS) for suffix in MESHES),
     Format("dxf", (".dxf",), read_dxf, {"layer", "gap"}),
     Format("svg", (".svg", ".svgz"), read_svg, {"layer", "gap"}),
     Format("pdb", (".pdb", ".ent", ".pdb1"), read_protein, {"residues", "gap"}),

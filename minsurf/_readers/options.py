@@ -1,7 +1,7 @@
 """What every reader takes and gives."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from .._errors import InputError
@@ -12,7 +12,7 @@ from .tails import Tail
 
 @dataclass(frozen=True)
 class Options:
-    """The arguments of `read_wires`."""
+    """The arguments of `read_wires` and `read_frame`."""
 
     closed: bool = True
     smooth: bool = False
@@ -23,6 +23,11 @@ class Options:
     residues: str | None = None
     order: bool = False
     format: str | None = None
+    frame: bool | None = False  # whether every line is a rod. None: if they fork in space
+    sharp: float | None = None
+
+    def for_frame(self, sharp: float | None) -> "Options":
+        return replace(self, closed=False, frame=True, sharp=sharp)
 
 
 class Found(NamedTuple):
@@ -36,6 +41,7 @@ class Found(NamedTuple):
     points: int | None = None  # how many the file gave, where the wire cannot tell
     rim: Rim | None = None  # the boundary loop of a mesh that the wire is
     tails: tuple[Tail, ...] = ()  # the rest of the chain, if the wire is a protein's loop
+    is_rod: bool = False  # whether the file's lines were found to be a frame
 
     def point_count(self) -> int | None:
         """How many points the wire was made from. None if it has curves, or is an error."""

@@ -14,12 +14,14 @@ from .._arrays import Floats, Indices
 from .._checks import place
 from .._errors import InputError
 from .._wire import Wire
-from .._wire.chain import chain, gap_error
+from .._wire.chain import chain, describe_fork, gap_error
 from .options import Found, Options
 
 # Relative to the drawing's size. Ends are joined at the finest of these first, so that short pieces
 # are not taken for forks. The last allows for coordinates saved with four or five digits.
 GAPS = (1e-12, 1e-9, 1e-7, 1e-6, 1e-5, 1e-4)
+DRAWN_GAP = GAPS[-1]
+AS_FRAME = "--frame (read_frame in Python)"
 SAME_POINT = 1e-9  # relative to a table's size: a last point this near the first closes it
 MOST_CURVES = 20_000  # each takes about a millisecond to fit
 
@@ -86,13 +88,13 @@ def polygon(points: Floats, closed: bool, smooth: bool) -> Wire:
 
 
 def chain_segments(points: Floats, edges: Indices) -> list[Stroke]:
-    """Polylines from many (k, 2) segments in any order, which meet exactly. Repeats count once."""
+    """Polylines from many (k, 2) segments in any order, which meet exactly, as far as any forks."""
     starts, ends = points[edges[:, 0]], points[edges[:, 1]]
     kept = np.sort(np.unique(np.sort(edges, axis=1), axis=0, return_index=True)[1])
     kept = kept[(starts[kept] != ends[kept]).any(axis=1)]
     tips = np.stack([starts[kept], ends[kept]], axis=1)
     strokes = []
-    for order, closed in chain(tips[:, 0], tips[:, 1], 0.0):
+    for order, closed in chain(tips[:, 0], tips[:, 1], 0.0, stop_at_forks=True):
         piece, flipped = np.array(order).T
         strokes.append(Stroke([np.vstack([tips[piece, flipped], tips[piece[-1], 1 - flipped[-1]]])], closed))
     return strokes
@@ -121,16 +123,26 @@ def joined(strokes: list[Stroke], options: Options) -> tuple[list[Stroke], float
 
 
 def widest_gap(size: float, options: Options) -> float:
-    return GAPS[-1] * size if options.gap is None else options.gap
+    return DRAWN_GAP * size if options.gap is None else options.gap
 
 
 def as_wires(strokes: list[Stroke], widest: float, options: Options) -> list[Found]:
-    """A wire for each of the `joined` strokes. A fork is an error, and so is an end that may not be loose."""
+    """A wire for each of the `joined` strokes. Unless they are rods, a fork or a gap is an error."""
     loose = np.array([stroke.tips for stroke in strokes if not stroke.closed])
-    if len(loose) and (options.closed or len(loose) > 1):
+    if len(loose) and (options.closed or len(loose) > 1) and not options.frame:
+        check_no_fork(strokes, widest)
         error = gap_error(loose[:, 0], loose[:, 1], chain(loose[:, 0], loose[:, 1], widest))
         raise InputError(f"{error}; close it, or let --gap (gap= in Python) bridge it")
     return [Found(_wire(stroke, options.smooth, widest)) for stroke in strokes]
+
+
+def check_no_fork(strokes: list[Stroke], tolerance: float) -> None:
+    from scipy.spatial import KDTree
+
+    if loose := [stroke.tips for stroke in strokes if not stroke.closed]:
+        tips = np.concatenate(loose)
+        for tip in tips[KDTree(tips).query_ball_point(tips, tolerance, return_length=True) > 2][:1]:
+            raise InputError(f"{describe_fork(tip)}; {AS_FRAME} takes such lines as a frame")
 
 
 def chain_strokes(strokes: list[Stroke], tolerance: float) -> list[Stroke]:

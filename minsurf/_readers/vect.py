@@ -5,12 +5,14 @@ vertices, which is negative if it is closed, and of colours; then by the vertice
 """
 
 import re
+from functools import partial
 
 import numpy as np
 
 from .._arrays import Floats
 from .._errors import InputError
 from .._warnings import warn_input
+from .forks import rods_or_wires
 from .numbers import parse_numbers
 from .options import Found, Options
 from .pieces import Stroke, assemble
@@ -43,7 +45,7 @@ def read_vect(data: bytes, options: Options) -> list[Found]:
         for count, points in zip(counts, polylines, strict=False)
         if len(points) > 1
     ]
-    found = assemble(strokes, options)
+    found = rods_or_wires(strokes, options, partial(assemble, strokes, options))
     if len(strokes) < len(counts):
         warn_input(f"left out {len(counts) - len(strokes)} of the polylines, which are single points")
     return found

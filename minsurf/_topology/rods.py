@@ -9,11 +9,11 @@ import numpy as np
 
 from .._arrays import Flags, Floats, Indices
 from .._errors import InputError
+from .._frame import MOST_RODS
 from .._kernels.curve import Curve
 from .._lazy import lazy
 from .._wire import Wire
 
-MOST_RODS = 1000  # the gaps cost their square
 TIE = 1e-9  # lengths that differ by less are equal, so that rounding does not choose between them
 
 

@@ -10,6 +10,7 @@ from .._arrays import Indices
 from .._checks import check_dimension
 from .._film import Film
 from .._wire import Wire
+from .frames import check_frame
 from .members import FARTHEST, FINEST, array, coordinates, indices, reals, require, whole_number
 from .wires import check_wire
 
@@ -19,6 +20,9 @@ def check_film(film: Film) -> None:
     _check_verdict(film)
     dim = film.vertices.shape[1]
     _check_wires(film._wires, dim)
+    _check_boundaries(film)
+    if film._frame is not None:
+        check_frame(film._frame, film.boundaries)
     _check_gradient(film.gradient, dim)
     array(film.forces, "forces", np.float64, film.vertices.shape)
     _check_contact_lines(film, dim)
@@ -31,14 +35,27 @@ def _check_mesh(film: Film) -> None:
     faces = indices(film.faces, "faces", (None, 3), len(vertices), np.signedinteger)
     require(len(faces), "faces", "is empty")
     require(np.ptp(vertices, axis=0).max() >= FINEST, "vertices", "are all the same")
-    require(isinstance(film.boundaries, list) and film.boundaries, "boundaries", "is not a list of loops")
-    for i, loop in enumerate(film.boundaries):
-        indices(loop, f"boundaries/{i}", (None,), len(vertices), np.signedinteger)
-        require(len(loop) >= 3, f"boundaries/{i}", "is too short for a loop")
     require((faces != np.roll(faces, 1, axis=1)).all(), "faces", "has a triangle that repeats a corner")
-    on_loops = np.concatenate([_sides(loop, len(vertices)) for loop in film.boundaries])
-    touching = faces[np.isin(faces, np.concatenate(film.boundaries)).any(axis=1)]
-    require(np.isin(on_loops, _sides(touching, len(vertices))).all(), "faces", "lacks a side of a boundary")
+
+
+def _check_boundaries(film: Film) -> None:
+    """They are loops, but for the open rods of a frame."""
+    count = len(film.vertices)
+    require(isinstance(film.boundaries, list) and film.boundaries, "boundaries", "is not a list of loops")
+    if film._frame is not None:
+        require(len(film.boundaries) == len(film._wires), "boundaries", "does not have a path for each rod")
+    sides = []
+    for i, path in enumerate(film.boundaries):
+        indices(path, f"boundaries/{i}", (None,), count, np.signedinteger)
+        is_loop = film._frame is None or film._wires[i].closed
+        require(
+            len(path) >= 2 + is_loop, f"boundaries/{i}", f"is too short for a {'loop' if is_loop else 'rod'}"
+        )
+        sides.append(_sides(path, count)[: None if is_loop else -1])
+    touching = film.faces[np.isin(film.faces, np.concatenate(film.boundaries)).any(axis=1)]
+    require(
+        np.isin(np.concatenate(sides), _sides(touching, count)).all(), "faces", "lacks a side of a boundary"
+    )
 
 
 def _sides(polygons: Indices, count: int) -> np.ndarray:

@@ -53,6 +53,10 @@ def gap_error(starts: Floats, ends: Floats, chains: list[Chain]) -> InputError:
     )
 
 
+def describe_fork(point: Floats) -> str:
+    return f"there is a fork at {place(point)}: three or more pieces meet there"
+
+
 def _mates(starts: Floats, ends: Floats, tolerance: float, stop_at_forks: bool) -> list[int]:
     """For each tip (2 i is the start of piece i, and 2 i + 1 its end), the tip that it meets, or -1."""
     from scipy.spatial import KDTree
@@ -64,9 +68,7 @@ def _mates(starts: Floats, ends: Floats, tolerance: float, stop_at_forks: bool) 
         distances, nearest = map(np.asarray, KDTree(tips[free]).query(tips[free], k=3))
         forks = distances[:, 2] <= tolerance
         if forks.any() and not stop_at_forks:
-            raise InputError(
-                f"there is a fork at {place(tips[free[forks.argmax()]])}: three or more pieces meet there"
-            )
+            raise InputError(describe_fork(tips[free[forks.argmax()]]))
         other = np.where(nearest[:, 0] == np.arange(len(free)), nearest[:, 1], nearest[:, 0])
         meets = (distances[:, 1] <= tolerance) & ~forks & ~forks[other]
         mates[free] = np.where(meets, free[other], -1)

@@ -1,4 +1,4 @@
-"""New shapes from old: a part, the reverse, and several joined."""
+"""New shapes from old: a part, the reverse, one with its ends moved, and several joined."""
 
 from __future__ import annotations
 
@@ -52,6 +52,18 @@ def reverse(shape: Shape) -> Shape:
         for t in (shape.corners, shape.joints)
     )
     return shape._replace(breaks=breaks, coefficients=coefficients, corners=corners, joints=joints)
+
+
+def with_ends_moved(shape: Shape, first: Floats, last: Floats) -> Shape:
+    """An open shape with these shifts of its ends, which fade evenly to nothing at the nearest corners."""
+    t = shape.breaks
+    marks = np.concatenate([t[:1], shape.corners, t[-1:]])
+    shifts = np.outer(np.interp(t, marks[:2], [1, 0]), first) + np.outer(
+        np.interp(t, marks[-2:], [0, 1]), last
+    )
+    coefficients = shape.coefficients.copy()
+    series.move_ends(coefficients, shifts[:-1], shifts[1:])
+    return shape._replace(coefficients=coefficients)
 
 
 def concatenate(shapes: Sequence[Shape], lengths: Sequence[float], closed: bool) -> Shape:

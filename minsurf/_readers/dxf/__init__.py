@@ -1,7 +1,10 @@
 """Wires from DXF drawings, in world coordinates and with each entity's own geometry."""
 
+from functools import partial
+
 from ..._errors import InputError
 from ..._warnings import warn_input
+from ..forks import rods_or_wires
 from ..options import Found, Options
 from ..pieces import check_curve_count
 from ..strays import assemble_outlines
@@ -18,7 +21,7 @@ def read_dxf(data: bytes, options: Options) -> list[Found]:
     check_curve_count(sum(count_curves(entity) for entity, _ in contents.drawn))
     strokes = [to_stroke(entity, placement) for entity, placement in contents.drawn]
     try:
-        found = assemble_outlines(strokes, options)
+        found = rods_or_wires(strokes, options, partial(assemble_outlines, strokes, options))
     except InputError as error:
         if options.layer is not None or len(contents.layers) == 1:
             raise

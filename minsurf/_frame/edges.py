@@ -1,0 +1,152 @@
+"""Rods from points and edges, and the way back from loads on them to those points."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._arrays import Floats, Indices
+from .._checks import MAX_POINTS, check_size, place, real_array
+from .._errors import InputError
+from .._meshes import edge_keys, first_equal_rows
+from .._network import Stretch
+from .._wire import Wire
+from .._wire.chain import chain
+from .._wire.points import SEAM
+from .._wire.series import norms
+from .._wire.spline import scatter
+from .layout import Layout, check_count, check_dimension
+from .wires import leaders
+
+HAIRPIN = 1e-3  # radians; edges that meet at a sharper angle may overlap, which a polygon would not keep
+
+
+class GivenPoints(NamedTuple):
+    """How the vertices of a frame's rods, one rod after another, depend on the user's points."""
+
+    given: np.ndarray  # how many points there were
+    between: Indices  # (v, 2) each vertex lies between these two
+    fractions: Floats  # (v,) at this share of the way
+
+    def gathered(self, parts: Sequence[Floats | None], dim: int) -> Floats:
+        """The gradient for the points, from those for the rods."""
+        loads = np.concatenate([part for part in parts if part is not None])
+        ahead = self.fractions[:, None] * loads
+        return scatter(self.between.T.ravel(), np.concatenate([loads - ahead, ahead]), int(self.given))
+
+
+class Path(NamedTuple):
+    """Edges that meet in twos. Its side k runs from points[k] to points[k + 1], along edges[k]."""
+
+    wire: Wire
+    points: Indices
+    edges: Indices
+
+    def name_at(self, t: float) -> str:
+        return f"edge {self.edges[np.searchsorted(self.wire._breaks[1:-1], t, side='right')]}"
+
+
+def checked_edges(points: Any, edges: Any) -> tuple[Floats, Indices]:
+    points = real_array(points, "the frame's points")
+    if points.ndim != 2 or not len(points):
+        raise InputError(
+            f"the frame's points must have the shape (n, 3), one point a row, not {points.shape}"
+        )
+    check_dimension(points.shape[1])
+    pairs = real_array(list(edges) if isinstance(edges, set | frozenset) else edges, "the frame's edges")
+    if pairs.ndim != 2 or pairs.shape[1] != 2 or not len(pairs):
+        raise InputError(f"the frame's edges must have the shape (m, 2), one edge a row, not {pairs.shape}")
+    if max(len(points), len(pairs)) > MAX_POINTS:
+        raise InputError(f"a frame may be made from at most {MAX_POINTS:,} points, and as many edges")
+    wrong = ((pairs != pairs.round()) | (pairs < 0) | (pairs >= len(points))).any(axis=1)
+    if wrong.any():
+        hint = "; count the points from 0" if (pairs.min(), pairs.max()) == (1, len(points)) else ""
+        raise InputError(
+            f"edge {wrong.argmax()} is {place(pairs[wrong.argmax()])}, not two indices from 0 to "
+            f"{len(points) - 1}{hint}"
+        )
+    return points, pairs.astype(np.int32)
+
+
+def trace_paths(points: Floats, edges: Indices) -> list[Path]:
+    """The edges as polygons from fork to fork. Repeats count once, and those of no length not at all."""
+    edges = first_equal_rows(points)[edges]
+    kept = np.sort(np.unique(edge_keys(*edges.T), return_index=True)[1])
+    kept = kept[edges[kept, 0] != edges[kept, 1]]
+    if not len(kept):
+        raise InputError("every edge of the frame has the length 0")
+    edges = edges[kept]
+    size = float(np.ptp(points[edges.ravel()], axis=0).max())
+    check_size(size)
+    tips = _tips(points, edges)
+    chains = chain(tips[:, :1], tips[:, 1:], 0.0, stop_at_forks=True)
+    check_count(len(chains))
+    paths = []
+    for order, closed in chains:
+        edge, flipped = np.array(order).T
+        rows = np.append(edges[edge, flipped], edges[edge[-1], 1 - flipped[-1]])
+        if np.ptp(points[rows], axis=0).max() > SEAM * size:
+            paths.append(_path(points, rows, kept[edge], closed))
+    return paths
+
+
+def rods_between(points: Floats, paths: Sequence[Path], layout: Layout) -> tuple[list[Wire], GivenPoints]:
+    """The rods as new polygons. A node is at one of the user's points, unless edges only cross there."""
+    loops = layout.is_loop
+    parts = [_vertices(paths[rod.wire], rod, loop) for rod, loop in zip(layout.rods, loops, strict=True)]
+    between, fractions = map(np.concatenate, zip(*parts, strict=True))
+    limits = np.cumsum([0, *(len(part[0]) for part in parts)])
+    ends = np.column_stack([limits[:-1], limits[1:] - 1]).ravel()
+    leading = ends[leaders(layout.nodes, fractions[ends] != 0)]
+    is_open = ~np.repeat(loops, 2)
+    ends, leading = ends[is_open], leading[is_open]
+
+    vertices = points[between[:, 0]] + fractions[:, None] * np.diff(points[between], axis=1)[:, 0]
+    vertices[ends] = vertices[leading]
+    at_point = fractions[leading] == 0
+    between[ends[at_point]] = between[leading[at_point]]
+    fractions[ends[at_point]] = 0
+    polygons = np.split(vertices, limits[1:-1])
+    rods = [Wire.from_points(polygon, closed=loop) for polygon, loop in zip(polygons, loops, strict=True)]
+    return rods, GivenPoints(np.array(len(points)), between, fractions)
+
+
+def _tips(points: Floats, edges: Indices) -> Floats:
+    """(m, 2) numbers that are equal where edges may be chained: those of their points, but at hairpins."""
+    tips = edges.ravel().astype(float)
+    arms = (points[edges[:, ::-1]] - points[edges]).reshape(len(tips), -1)
+    arms /= np.abs(arms).max(axis=1, keepdims=True)
+    arms /= norms(arms)[:, None]
+    in_twos = np.flatnonzero(np.bincount(edges.ravel())[edges.ravel()] == 2)
+    first, second = in_twos[np.argsort(tips[in_twos])].reshape(-1, 2).T
+    hairpins = first[norms(arms[first] - arms[second]) < HAIRPIN]
+    tips[hairpins] = -1 - hairpins
+    return tips.reshape(-1, 2)
+
+
+def _path(points: Floats, rows: Indices, edges: Indices, closed: bool) -> Path:
+    wire = Wire.from_points(points[rows[:-1] if closed else rows], closed=closed)
+    assert wire._source is not None
+    leaving = wire._source.copies[1]  # the polygon has merged any points that differ only by rounding
+    if closed:
+        leaving = np.append(leaving, leaving[0])
+    return Path(wire, rows[leaving], edges[leaving[:-1]])
+
+
+def _vertices(path: Path, rod: Stretch, is_loop: bool) -> tuple[Indices, Floats]:
+    """The `between` and `fractions` of one rod."""
+    knots = path.wire._breaks
+    if is_loop:
+        t = knots[:-1]
+    elif rod.start < rod.stop:
+        t = np.concatenate([[rod.start], knots[(knots > rod.start) & (knots < rod.stop)], [rod.stop]])
+    else:
+        before_seam = knots[:-1][knots[:-1] > rod.start]
+        after_seam = knots[:-1][knots[:-1] < rod.stop]
+        t = np.concatenate([[rod.start], before_seam, after_seam, [rod.stop]])
+    side = np.searchsorted(knots, t, side="right") - 1
+    following = np.minimum(side + 1, len(knots) - 1)
+    fractions = (t - knots[side]) / np.where(following > side, knots[following] - knots[side], 1)
+    return path.points[np.column_stack([side, following])], fractions

@@ -1,0 +1,9 @@
+"""Where wires meet, and the graph that they form."""
+
+from .arcs import Arcs
+from .contacts import Approaches
+from .cutting import Stretch
+from .graph import bridges, degrees, mended
+from .survey import Network, survey
+
+__all__ = ["Approaches", "Arcs", "Network", "Stretch", "bridges", "degrees", "mended", "survey"]
