@@ -51,13 +51,13 @@ def from_file(vertices, faces, suffix):
 
 def main():
     print("| Hole radius, in edges | Noise, in edges | Faces | New faces | CPU time |\n|---|---|---|---|---|")
-    for radius, noise in [(3, 0.1), (8, 0), (8, 0.1), (16, 0.1)]:
+    for radius, noise in [(3, 0.1), (8, 0.1), (16, 0.1), (8, 0.4)]:
         vertices, faces = scan(radius, noise)
         seconds, added = in_memory(vertices, faces)
         print(f"| {radius} | {noise} | {len(faces):,} | {added:,} | {seconds:.1f} s |", flush=True)
-    mesh = scan(8, 0.1)
+    mesh = scan(16, 0.1)
     for suffix in (".ply", ".stl", ".obj"):
-        print(f"minsurf fill, radius 8, {suffix} to {suffix}: {from_file(*mesh, suffix):.1f} s", flush=True)
+        print(f"minsurf fill, radius 16, {suffix} to {suffix}: {from_file(*mesh, suffix):.1f} s", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Patches for the holes of a mesh. They are made from `solve` and the public members of its films."""
+"""Patches for the holes of a mesh."""
 
 from .filling import Filling, fill, fill_holes
 from .weldable import WeldableFilm, weldable

@@ -18,6 +18,7 @@ from .._warnings import quietly, warn_input
 from .._writers import in_space
 from .patches import Patch, patch_of_film
 from .remeshing import LONGEST
+from .shallow import shallow_patch
 from .triangles import area_vectors, unit
 
 TOL = 1e-2  # of a film's area: flat triangles of the mesh's size follow it no closer
@@ -120,6 +121,8 @@ def _patch(rim: Rim, edge_length: float | None, taken: set[int]) -> Patch:
     if len(rim.points) == 3 and (edge_length is None or rim.lengths.max() <= LONGEST * edge_length):
         return Patch(rim.points, np.array([[0, 1, 2]], np.int32))  # which is its own film
     edge_length = edge_length or rim.edge_length
+    if patch := shallow_patch(rim, edge_length, taken):
+        return patch
     with quietly():
         film = solve(
             rim.points, topology="disk", tol=TOL, edge_length=COARSER * edge_length, callback=_until_settled()

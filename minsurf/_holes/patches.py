@@ -34,39 +34,51 @@ def patch_of_film(film: Film, rims: list[Rim], edge_length: float, taken: Contai
     points, faces, in_strip = stitch(film, rims)
     mesh = Remesher(points, faces, fixed=sum(len(rim.points) for rim in rims))
     project = _projection(film)
-    _remesh(mesh, in_strip, _sizing(rims, edge_length), project)
-    splits = mesh.split(_sagging(mesh, project))
-    while count := mesh.split(_doubled(mesh, rims, taken)):
-        splits += count
-    if splits:
+    size_at = sizing(rims, edge_length)
+    _absorb(mesh, in_strip, size_at, project)
+    resize(mesh, size_at)
+    improve_angles(mesh, project)
+    improve_angles(mesh, project)
+    if mesh.split(_sagging(mesh, project)) + split_doubled(mesh, rims, taken):
         mesh.smooth(project)
     if len(mesh.points) > mesh.fixed:  # where the film's own triangles are larger, they show as facets
         mesh.move(harmonic(mesh.points, mesh.faces, mesh.fixed))
     return Patch(mesh.points, mesh.faces)
 
 
-def _remesh(mesh: Remesher, in_strip: Flags, size_at: Field, project: Field) -> None:
-    """The strip is absorbed before any edge is split, since halves of its triangles have no area either."""
-
-    def repeat(change: Callable[[], int], few: float = FEW) -> None:
-        for _ in range(MOST_PASSES):
-            if change() <= few * len(mesh.faces):
-                break
-
-    def improve_angles() -> None:
-        repeat(mesh.flip)
-        mesh.tidy()
-        mesh.smooth(project)
-
+def resize(mesh: Remesher, size_at: Field) -> None:
+    """Split the edges that are too long, and collapse those that are too short."""
     mesh.sizes = size_at(mesh.points)
-    repeat(mesh.collapse_short)
-    repeat(lambda: mesh.remove(in_strip), few=0)
-    improve_angles()
+    _repeat(mesh, mesh.split_long)
+    _repeat(mesh, mesh.collapse_short)
+
+
+def improve_angles(mesh: Remesher, project: Field) -> None:
+    _repeat(mesh, mesh.flip)
+    mesh.tidy()
+    mesh.smooth(project)
+
+
+def split_doubled(mesh: Remesher, rims: list[Rim], taken: Container[int]) -> int:
+    """Split the edges that the user's mesh or another patch has too, and say how many."""
+    splits = 0
+    while count := mesh.split(_doubled(mesh, rims, taken)):
+        splits += count
+    return splits
+
+
+def _absorb(mesh: Remesher, in_strip: Flags, size_at: Field, project: Field) -> None:
+    """The strip goes before any edge is split, since halves of its triangles have no area either."""
     mesh.sizes = size_at(mesh.points)
-    repeat(mesh.split_long)
-    repeat(mesh.collapse_short)
-    improve_angles()
-    improve_angles()
+    _repeat(mesh, mesh.collapse_short)
+    _repeat(mesh, lambda: mesh.remove(in_strip), few=0)
+    improve_angles(mesh, project)
+
+
+def _repeat(mesh: Remesher, change: Callable[[], int], few: float = FEW) -> None:
+    for _ in range(MOST_PASSES):
+        if change() <= few * len(mesh.faces):
+            break
 
 
 def _projection(film: Film) -> Field:
@@ -84,7 +96,7 @@ def _projection(film: Film) -> Field:
     return project
 
 
-def _sizing(rims: list[Rim], edge_length: float) -> Field:
+def sizing(rims: list[Rim], edge_length: float) -> Field:
     """The size wanted at any point: `edge_length`, but for a gradual change from that of the rims' edges."""
     from scipy.spatial import KDTree
 

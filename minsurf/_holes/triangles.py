@@ -1,8 +1,15 @@
 """The geometry of many triangles in space at once."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
 import numpy as np
 
 from .._arrays import Floats, Indices
+
+if TYPE_CHECKING:
+    from scipy.sparse.linalg import SuperLU
 
 LEAST_SINE = 1e-6  # of an angle whose cotangent is used, which a triangle with no area would make infinite
 
@@ -19,7 +26,6 @@ def quality(points: Floats, a: Indices, b: Indices, c: Indices, normals: Floats)
 def harmonic(points: Floats, faces: Indices, fixed: int) -> Floats:
     """Places for all but the first `fixed` points, harmonic on the mesh as it is, which lowers its area."""
     from scipy.sparse import coo_array
-    from scipy.sparse.linalg import splu
 
     apex, first, second = (np.roll(faces, -shift, axis=1).ravel() for shift in range(3))
     u = unit(points[first] - points[apex])
@@ -31,10 +37,16 @@ def harmonic(points: Floats, faces: Indices, fixed: int) -> Floats:
     laplacian = coo_array((np.concatenate([weights, weights, -weights, -weights]), (rows, columns))).tocsr()
     inner = laplacian[fixed:]
     try:
-        factors = splu(inner[:, fixed:].tocsc(), permc_spec="MMD_AT_PLUS_A", options={"SymmetricMode": True})
+        factors = factorised(inner[:, fixed:])
     except RuntimeError:  # singular, as when all the triangles at a point have no area
         return points[fixed:]
     return points[fixed:] - factors.solve(inner @ (points - points[0]))
+
+
+def factorised(laplacian: Any) -> SuperLU:
+    from scipy.sparse.linalg import splu
+
+    return splu(laplacian.tocsc(), permc_spec="MMD_AT_PLUS_A", options={"SymmetricMode": True})
 
 
 def area_vectors(points: Floats, faces: Indices) -> Floats:

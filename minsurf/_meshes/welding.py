@@ -8,6 +8,7 @@ from .polygons import Polygons, components, edge_keys
 WELD = 1e-6  # of the mesh's size: single precision's rounding, with room to spare
 WELD_OF_EDGE = 0.01  # and never more than this share of the shortest edge
 NO_LENGTH = 1e-12  # of the mesh's size: a shorter edge is rounding, and does not count as the shortest
+MIXER = np.uint64(0x9E3779B97F4A7C15)  # 2⁶⁴ over the golden ratio, whose products spread bits well
 
 
 def welded_names(vertices: Floats, faces: Polygons) -> Indices:
@@ -62,9 +63,28 @@ def _boundary_vertices(faces: Polygons, count: int) -> Indices:
 
 def first_equal_rows(points: Floats) -> Indices:
     """For each point, the first one that is exactly the same."""
-    order = np.lexsort(points.T).astype(np.int32)  # stable, so the first of equal rows leads them
-    ordered = points[order]
+    # Sorting by a hash is far faster than by each coordinate, and as good unless two rows share one.
+    hashes = _hashes(points)
+    first = _first_of_runs(np.argsort(hashes), hashes[:, None])
+    if (points.take(first, axis=0) == points).all():
+        return first
+    return _first_of_runs(np.lexsort(points.T), points)
+
+
+def _first_of_runs(order: np.ndarray, rows: np.ndarray) -> Indices:
+    """For each row, the first of those that equal it and stand next to it in this order."""
+    ordered = rows.take(order, axis=0)
     leads = np.append(True, (ordered[1:] != ordered[:-1]).any(axis=1))
-    first = np.empty(len(points), np.int32)
-    first[order] = order[leads][np.cumsum(leads) - 1]
+    first = np.empty(len(rows), np.int32)
+    first[order] = np.minimum.reduceat(order, np.flatnonzero(leads))[np.cumsum(leads) - 1]
     return first
+
+
+def _hashes(points: Floats) -> np.ndarray:
+    hashes = np.zeros(len(points), np.uint64)
+    for axis in points.T:
+        hashes ^= np.add(axis, 0.0, dtype=float).view(np.uint64)  # the sum turns -0 into 0
+        hashes ^= hashes >> np.uint64(32)
+        hashes *= MIXER
+        hashes ^= hashes >> np.uint64(29)
+    return hashes

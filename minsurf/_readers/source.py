@@ -58,7 +58,9 @@ def decode(data: bytes) -> str:
     text = text.replace("\ufeff", "").rstrip("\0\x1a")
     if "\0" in text:
         raise InputError("this is not a text file, though its name says so")
-    return re.sub("\r\r\n|\r\n?|[\x85\u2028\u2029]", "\n", text)
+    for line_end in ("\r\r\n", "\r\n", "\r", "\x85", "\u2028", "\u2029"):  # far faster than one pattern
+        text = text.replace(line_end, "\n")
+    return text
 
 
 def split_words(text: str) -> Iterator[tuple[int, list[str]]]:

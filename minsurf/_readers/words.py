@@ -12,6 +12,7 @@ from .._errors import InputError
 from .numbers import is_number, parse_numbers
 
 LONGEST_NUMBER = 400  # characters: the largest float has 309 digits
+MOST_DIGITS = 18  # of a whole number that is sure to fit 64 bits
 WORDS_AT_ONCE = 100_000  # are converted together, which keeps memory flat
 Places = NDArray[np.int64]
 
@@ -102,6 +103,25 @@ class Words:
             letters[np.logical_or.accumulate(letters == ord(until), axis=1)] = 0
             if (letters == ord("_")).any():  # which Python would skip
                 raise ValueError
-            with np.errstate(over="ignore"):
-                values[first : first + len(batch)] = letters.view(f"S{width}")[:, 0].astype(kind)
+            values[first : first + len(batch)] = _parsed(letters, kind)
         return values
+
+
+def _parsed(letters: NDArray[np.uint8], kind: type) -> NDArray[Any]:
+    """The numbers in rows of letters that end in null bytes."""
+    if kind is np.int64 and (values := _bare_digits(letters)) is not None:
+        return values
+    with np.errstate(over="ignore"):
+        return letters.view(f"S{letters.shape[1]}")[:, 0].astype(kind)
+
+
+def _bare_digits(letters: NDArray[np.uint8]) -> Places | None:
+    """Whole numbers, faster than NumPy reads them; or None unless each row is just a few digits."""
+    digits = letters - np.uint8(ord("0"))
+    is_digit = digits < 10
+    if not is_digit[:, 0].all() or is_digit[:, MOST_DIGITS:].any() or letters[~is_digit].any():
+        return None
+    values = np.zeros(len(letters), np.int64)
+    for digit, is_there in zip(digits.T, is_digit.T, strict=True):
+        values = np.where(is_there, 10 * values + digit, values)
+    return values

@@ -12,12 +12,12 @@ from numpy.typing import NDArray
 
 from .._arrays import Floats, Indices
 from .._errors import InputError
-from .._meshes import Polygons, triangulate
+from .._meshes import Polygons, first_equal_rows, triangulate
 from .atomic import atomic_write
+from .text import write_rows
 
 MESH_SUFFIXES = (".obj", ".stl", ".ply", ".off", ".vtu")
 
-ROWS_AT_ONCE = 20_000  # text is formatted in blocks, which is fast and keeps memory flat
 STL_ROUNDING = 1e-6  # of the film's size: binary STL may move a vertex this far, else text is written
 VTK_TRIANGLE = 5
 PLY_TYPES = {
@@ -82,14 +82,8 @@ def in_space(points: Floats) -> Floats:
     return padded
 
 
-def _write_rows(file: BinaryIO, row_format: str, rows: NDArray[Any]) -> None:
-    for start in range(0, len(rows), ROWS_AT_ONCE):
-        block = rows[start : start + ROWS_AT_ONCE]
-        file.write((row_format * len(block) % tuple(block.ravel().tolist())).encode())
-
-
 def _write_obj(file: BinaryIO, points: Floats, faces: Polygons, sheets: Indices | None) -> None:
-    _write_rows(file, "v %r %r %r\n", points)
+    write_rows(file, "v %r %r %r\n", points)
     if sheets is None:
         _write_obj_faces(file, faces)
         return
@@ -100,27 +94,27 @@ def _write_obj(file: BinaryIO, points: Floats, faces: Polygons, sheets: Indices 
 
 def _write_obj_faces(file: BinaryIO, faces: Polygons) -> None:
     for run in faces.runs():
-        _write_rows(file, "f" + " %d" * run.shape[1] + "\n", run + 1)
+        write_rows(file, "f" + " %r" * run.shape[1] + "\n", run + 1)
 
 
 def _write_off(file: BinaryIO, points: Floats, faces: Polygons) -> None:
     dim = points.shape[1]
     file.write(b"OFF\n" if dim == 3 else b"nOFF\n%d\n" % dim)
     file.write(b"%d %d 0\n" % (len(points), len(faces)))
-    _write_rows(file, " ".join(["%r"] * dim) + "\n", points)
+    write_rows(file, " ".join(["%r"] * dim) + "\n", points)
     for run in faces.runs():
-        _write_rows(file, str(run.shape[1]) + " %d" * run.shape[1] + "\n", run)
+        write_rows(file, str(run.shape[1]) + " %r" * run.shape[1] + "\n", run)
 
 
 def _write_stl(file: BinaryIO, points: Floats, faces: Indices, exact: bool) -> None:
     size = np.ptp(points, axis=0).max()
-    corners = points[faces]
+    corners = points.take(faces, axis=0)
     normals = np.cross((corners[:, 1] - corners[:, 0]) / size, (corners[:, 2] - corners[:, 0]) / size)
     normals /= np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), np.finfo(float).tiny)
     with np.errstate(over="ignore"):
-        rounded = points.astype(np.float32)
+        rounded = points.astype(np.float32).astype(float)
     # STL has no indices, so vertices that round to one point would be joined by whoever reads it.
-    distinct = len(np.unique(rounded.view("V12"))) == len(np.unique(points.view("V24")))
+    distinct = np.array_equal(first_equal_rows(rounded), first_equal_rows(points))
     if not exact and distinct and np.abs(rounded - points).max() <= STL_ROUNDING * size:
         records = np.zeros(len(faces), [("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])
         records["normal"], records["corners"] = normals, corners
@@ -129,7 +123,7 @@ def _write_stl(file: BinaryIO, points: Floats, faces: Indices, exact: bool) -> N
     else:
         facet = "facet normal %r %r %r\nouter loop\n" + "vertex %r %r %r\n" * 3 + "endloop\nendfacet\n"
         file.write(b"solid film\n")
-        _write_rows(file, facet, np.hstack([normals, corners.reshape(-1, 9)]))
+        write_rows(file, facet, np.hstack([normals, corners.reshape(-1, 9)]))
         file.write(b"endsolid film\n")
 
 
@@ -160,8 +154,8 @@ def _write_ply(
     ]
     file.write("\n".join(header).encode())
     if sheets is not None:  # as text, because meshio fails on a binary file whose faces have a property
-        _write_rows(file, " ".join(["%r"] * len(columns)) + "\n", np.column_stack(list(columns.values())))
-        _write_rows(file, "3 %d %d %d %d\n", np.column_stack([faces.corners.reshape(-1, 3), sheets]))
+        write_rows(file, " ".join(["%r"] * len(columns)) + "\n", np.column_stack(list(columns.values())))
+        write_rows(file, "3 %r %r %r %r\n", np.column_stack([faces.corners.reshape(-1, 3), sheets]))
         return
     records = np.zeros(len(points), [(name, f"<{kind}") for name, kind in kinds.items()])
     for name, values in columns.items():

@@ -6,6 +6,7 @@ import pytest
 import trimesh
 
 from minsurf import InputError, read_wires, solve
+from minsurf._meshes import welding
 from minsurf._readers import read_mesh
 
 SQUARE = "v 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0\n"
@@ -151,3 +152,11 @@ def test_a_ring_of_concave_faces(tmp_path, faces, turn):
     areas = [solve(wire).area for wire in read_wires(tmp_path / "ring.obj")]
     assert sorted(areas) == pytest.approx([9, 25])
     assert trimesh.Trimesh(*read_mesh(tmp_path / "ring.obj")).area == pytest.approx(16)
+
+
+@pytest.mark.parametrize("mixer", [welding.MIXER, np.uint64(0)], ids=["hashed", "every hash the same"])
+def test_the_first_of_equal_rows(monkeypatch, mixer):
+    monkeypatch.setattr(welding, "MIXER", mixer)
+    points = np.random.default_rng(0).choice([0.0, -0.0, 1, -1, 1e-300], (200, 3))
+    expected = (points[:, None] == points).all(axis=2).argmax(axis=1)
+    np.testing.assert_array_equal(welding.first_equal_rows(points), expected)
