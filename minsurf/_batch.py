@@ -17,7 +17,7 @@ from ._area import solve
 from ._errors import InputError, InputWarning
 from ._executors import attempt, map_in_order
 from ._film import Film
-from ._inputs import gather_wires
+from ._inputs import gather_boundary
 from ._warnings import collected_input_warnings, quietly, warn, warn_input
 from ._wire import as_wire
 
@@ -134,7 +134,7 @@ def _wires_now(wires: Any) -> Any:
     parts = wires if isinstance(wires, list | tuple) else [wires]
     if any(isinstance(part, str | os.PathLike) and not os.path.exists(part) for part in parts):
         return _copied(_fitted(wires))  # a cluster's workers may see files that are not here
-    return gather_wires(wires)
+    return gather_boundary(wires)
 
 
 def _copied(value: Any) -> Any:

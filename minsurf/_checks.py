@@ -21,6 +21,11 @@ def place(point: Any) -> str:
     return "(" + ", ".join(f"{x + 0.0:.9g}" for x in point) + ")"
 
 
+def counted(count: int, noun: str) -> str:
+    """A number of things as messages give it."""
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
 def real_array(values: Any, name: str) -> Floats:
     """A new float64 array of finite numbers."""
     try:

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._errors import InputError
-from ._readers import Options, checked_wires
+from ._readers import Options, find_strictly, sound_wires
 from ._warnings import warn_input
 from ._wire import Wire, as_wire
 from ._wire.disorder import describe_disorder
@@ -53,9 +53,9 @@ def _add(gathered: Gathered, given: Any, forks: bool, rods: bool) -> None:
     if isinstance(given, Iterator):
         given = list(given)
     if isinstance(given, str | os.PathLike):
-        found = checked_wires(given, Options(frame=None if forks else False))
-        gathered.wires += found.wires
-        gathered.is_frame |= found.is_frame
+        found = find_strictly(given, Options(frame=None if forks else False))
+        gathered.wires += sound_wires(found)
+        gathered.is_frame |= any(one.is_rod for one in found)
         gathered.is_drawn = True
     elif isinstance(given, Joined):
         gathered.wires += given._rods

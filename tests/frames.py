@@ -14,6 +14,12 @@ TETRAHEDRON_EDGES = np.array(list(combinations(range(4), 2)))
 TETRAHEDRON_AREA = 3 * np.sqrt(2) / 4
 
 
+def obj_text(points, elements, keyword="l"):
+    lines = ["v " + " ".join(f"{x:.6f}" for x in point) for point in points]
+    lines += [keyword + "".join(f" {index + 1}" for index in element) for element in elements]
+    return "\n".join(lines) + "\n"
+
+
 def posed(points, seed):
     """Turned, scaled and moved."""
     rng = np.random.default_rng(seed)

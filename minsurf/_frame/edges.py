@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._arrays import Floats, Indices
 from .._checks import MAX_POINTS, check_size, place, real_array
@@ -70,9 +71,9 @@ def checked_edges(points: Any, edges: Any) -> tuple[Floats, Indices]:
     return points, pairs.astype(np.int32)
 
 
-def trace_paths(points: Floats, edges: Indices) -> list[Path]:
+def trace_paths(points: NDArray[np.floating], edges: Indices) -> list[Path]:
     """The edges as polygons from fork to fork. Repeats count once, and those of no length not at all."""
-    edges = first_equal_rows(points)[edges]
+    edges = first_equal_rows(points.astype(float))[edges]
     kept = np.sort(np.unique(edge_keys(*edges.T), return_index=True)[1])
     kept = kept[edges[kept, 0] != edges[kept, 1]]
     if not len(kept):
@@ -113,10 +114,10 @@ def rods_between(points: Floats, paths: Sequence[Path], layout: Layout) -> tuple
     return rods, GivenPoints(np.array(len(points)), between, fractions)
 
 
-def _tips(points: Floats, edges: Indices) -> Floats:
+def _tips(points: NDArray[np.floating], edges: Indices) -> Floats:
     """(m, 2) numbers that are equal where edges may be chained: those of their points, but at hairpins."""
     tips = edges.ravel().astype(float)
-    arms = (points[edges[:, ::-1]] - points[edges]).reshape(len(tips), -1)
+    arms = (points[edges[:, ::-1]] - points[edges]).reshape(len(tips), -1).astype(float)
     arms /= np.abs(arms).max(axis=1, keepdims=True)
     arms /= norms(arms)[:, None]
     in_twos = np.flatnonzero(np.bincount(edges.ravel())[edges.ravel()] == 2)
@@ -126,7 +127,7 @@ def _tips(points: Floats, edges: Indices) -> Floats:
     return tips.reshape(-1, 2)
 
 
-def _path(points: Floats, rows: Indices, edges: Indices, closed: bool) -> Path:
+def _path(points: NDArray[np.floating], rows: Indices, edges: Indices, closed: bool) -> Path:
     wire = Wire.from_points(points[rows[:-1] if closed else rows], closed=closed)
     assert wire._source is not None
     leaving = wire._source.copies[1]  # the polygon has merged any points that differ only by rounding

@@ -6,7 +6,7 @@ import os
 from collections.abc import Sequence
 
 from .._gathering import Gathered
-from .._readers import Options, checked_wires, naming
+from .._readers import Options, find_strictly, naming, sound_wires
 from .frame import Frame
 
 
@@ -30,6 +30,6 @@ def read_frame(
     point.
     """
     options = Options(False, columns=columns, group=group, layer=layer, gap=gap, format=format)
-    found = checked_wires(path, options.for_frame(sharp))
+    wires = sound_wires(find_strictly(path, options.for_frame(sharp)))
     with naming(path):
-        return Frame._of_gathered(Gathered(found.wires, is_drawn=True), gap)
+        return Frame._of_gathered(Gathered(wires, is_drawn=True), gap)

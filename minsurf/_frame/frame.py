@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arrays import Floats, Indices
+from .._checks import counted
 from .._gathering import Gathered, Joined, WireLike, gather
 from .._readers import DRAWN_GAP
 from .._wire import Wire
@@ -46,16 +47,15 @@ class Frame(Joined):
         A film's `gradient` then has the shape of `points`. An edge that passes through the end of another
         counts as two edges that meet at that point. Edges that meet in twos make one rod.
         """
+        is_single = getattr(points, "dtype", None) == np.float32  # whose rounding may pass the default gap
         points, pairs = checked_edges(points, edges)
-        paths = trace_paths(points, pairs)
+        paths = trace_paths(points.astype(np.float32) if is_single else points, pairs)
         layout = lay_out([path.wire for path in paths], lambda i, t: paths[i].name_at(t), gap, MAX_GAP)
         rods, given = rods_between(points, paths, layout)
         return cls._of_rods(rods, layout.nodes, given)
 
     def __repr__(self) -> str:
-        rods = len(self._rods)
-        nodes = int(self._nodes.max()) + 1 - sum(rod.closed for rod in self._rods)
-        counts = f"{rods:,} rod{'s' * (rods != 1)}, {nodes:,} node{'s' * (nodes != 1)}"
+        counts = f"{counted(len(self._rods), 'rod')}, {counted(self._node_count, 'node')}"
         return (
             f"<Frame: {counts}, in {self._rods[0].dim}D, length {sum(rod.length for rod in self._rods):.6g}>"
         )
@@ -68,6 +68,11 @@ class Frame(Joined):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self)._of_rods, (self._rods, self._nodes, self._given)
+
+    @property
+    def _node_count(self) -> int:
+        """Those that a user would count, of which a closed rod has none."""
+        return int(self._nodes.max()) + 1 - sum(rod.closed for rod in self._rods)
 
     @classmethod
     def _of_closed(cls, wires: Sequence[Wire]) -> Frame:

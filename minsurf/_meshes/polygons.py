@@ -118,6 +118,8 @@ def components(count: int, first: NDArray[Any], second: NDArray[Any]) -> Indices
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 
+    if not len(first):
+        return np.arange(count, dtype=np.int32)
     graph = coo_array(
         (np.ones(len(first)), (first.astype(np.int32), second.astype(np.int32))), (count, count)
     )

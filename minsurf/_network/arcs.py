@@ -146,7 +146,7 @@ def _stops(wire: Wire) -> tuple[Floats, Floats]:
     t, curve = wire._breaks, wire._local
     if curve.degree == 1:
         return t, np.zeros(curve.pieces)
-    is_curved = wire._coefficients[:, 2:].any(axis=(1, 2))
+    is_curved = np.count_nonzero(wire._coefficients[:, 2:], axis=(1, 2)) > 0
     fractions = np.arange(1, curve.degree // 2) / (curve.degree // 2)  # enough to see each wave of a series
     t = np.union1d(t, (t[:-1, None] + np.diff(t)[:, None] * fractions)[is_curved])
     while True:
@@ -164,6 +164,6 @@ def _stops(wire: Wire) -> tuple[Floats, Floats]:
 def _are_marks(wire: Wire, t: Floats) -> Flags:
     if wire._local.degree == 1:
         return np.ones(len(t), bool)
-    marked: Flags = np.isin(t, np.append(wire.corners, wire._joints))
+    marked = np.isin(t, np.append(wire.corners, wire._joints))
     marked[[0, -1]] = marked[0] or not wire.closed
     return marked

@@ -12,7 +12,8 @@ from .arcs import APART, Arcs, dots, share
 from .boxes import Boxes
 
 EXACT = 1e-13  # a distance that is only rounding
-HALVINGS = 52  # of an arc, down to the last bit of a fraction
+SECTIONS = 32  # of an arc: two crossings in one of them enclose a lens that is thinner than any usual gap
+NARROWINGS = 10  # each to one of the sections, down to the last bits of a fraction
 WEDGE = 100  # rods that leave a node 0.6 degrees apart have come this many times as far as they are apart
 
 
@@ -118,20 +119,33 @@ def _inner_approaches(arcs: Arcs, pairs: Indices, at_tips: Floats, reach: float)
     fractions = np.clip(share(tails[:, 1] - tails[:, 0], across), 0, 1)  # exact for straight arcs
     doubts = 4 * arcs.bulges[pairs].sum(axis=1)
     least = np.minimum(at_tips, _from(arcs, pairs, 0, fractions).distances)
-    curved = np.flatnonzero((doubts > 0) & (least <= reach + doubts))
-    curved = curved[_is_nearing(arcs, pairs[curved], np.zeros(len(curved)))]
-    curved = curved[~_is_nearing(arcs, pairs[curved], np.ones(len(curved)))]
-    if len(curved):
-        fractions[curved] = _bisected(arcs, pairs[curved])
-    return _from(arcs, pairs, 0, fractions)
+    is_curved = (doubts > 0) & (least <= reach + doubts)
+    curved, turning = _turning_points(arcs, pairs[is_curved])
+    return _from(
+        arcs, np.concatenate([pairs[doubts == 0], curved]), 0, np.append(fractions[doubts == 0], turning)
+    )
 
 
-def _bisected(arcs: Arcs, pairs: Indices) -> Floats:
-    """Where the first arc stops nearing the second. Newton's method would fail on arcs that are tangent."""
-    low = np.zeros(len(pairs))
-    for step in 0.5 ** np.arange(1, HALVINGS + 1):
-        low += step * _is_nearing(arcs, pairs, low + step)
-    return low
+def _turning_points(arcs: Arcs, pairs: Indices) -> tuple[Indices, Floats]:
+    """Each place where a first arc stops nearing the second, with its pair. A thin lens has two.
+
+    The range is narrowed by sampling it, since Newton's method would fail on arcs that are tangent.
+    """
+
+    def nearing(pairs: Indices, fractions: Floats) -> Flags:
+        repeated = np.repeat(pairs, fractions.shape[1], axis=0)
+        return _is_nearing(arcs, repeated, fractions.ravel()).reshape(fractions.shape)
+
+    if not len(pairs):
+        return pairs, np.empty(0)
+    steps = np.arange(SECTIONS + 1) / SECTIONS
+    signs = nearing(pairs, np.tile(steps, (len(pairs), 1)))
+    rows, sections = np.nonzero(signs[:, :-1] & ~signs[:, 1:])
+    pairs, low = pairs[rows], steps[sections]
+    for width in float(SECTIONS) ** -np.arange(1, NARROWINGS):
+        signs = nearing(pairs, low[:, None] + width * steps[1:-1])
+        low += width / SECTIONS * np.logical_and.accumulate(signs, axis=1).sum(axis=1)
+    return pairs, low
 
 
 def _is_nearing(arcs: Arcs, pairs: Indices, fractions: Floats) -> Flags:

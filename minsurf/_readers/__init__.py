@@ -6,7 +6,6 @@ import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import NamedTuple
 
 from .._arrays import Floats, Indices
 from .._checks import positive_number
@@ -16,7 +15,7 @@ from .._wire import Wire
 from .formats import FORMAT_NAMES, find_format
 from .geometry import Geometry
 from .meshes import MESHES, parse_mesh, weld
-from .options import Found, Options
+from .options import Found, Options, sound_wires
 from .pieces import DRAWN_GAP
 from .source import read_bytes
 from .tails import Tail
@@ -29,22 +28,18 @@ __all__ = [
     "Geometry",
     "Options",
     "Tail",
-    "checked_wires",
+    "find_strictly",
     "find_wires",
     "given_options",
     "naming",
     "read_geometry",
     "read_mesh",
     "read_wires",
+    "sound_wires",
     "usable_options",
 ]
 
 SPECIAL_OPTIONS = ("columns", "group", "layer", "gap", "residues", "order", "sharp")  # for some formats only
-
-
-class Contents(NamedTuple):
-    wires: list[Wire]
-    is_frame: bool  # whether they were found to fork in space
 
 
 def read_wires(
@@ -75,24 +70,18 @@ def read_wires(
     Where a file could mean something else, an InputWarning names the option that settles it.
     """
     options = Options(closed, smooth, columns, group, layer, gap, residues, bool(order), format)
-    return checked_wires(path, options).wires
+    return sound_wires(find_strictly(path, options))
 
 
-def checked_wires(path: str | os.PathLike[str], options: Options) -> Contents:
-    """A file's wires. One that cannot be made is an error, and so is an option for another format."""
+def find_strictly(path: str | os.PathLike[str], options: Options) -> list[Found]:
+    """As `find_wires`, but an option for another format is an error."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"expected the path of a file, not {type(path).__name__}")
     usable = usable_options(path, options.format) | ({"gap"} if options.frame else set())
     for name in given_options(options):
         if name not in usable:
             raise InputError(f"{os.fspath(path)}: {name} does not apply to a file of this kind")
-    found = find_wires(path, options)
-    wires = []
-    for one in found:
-        if isinstance(one.wire, InputError):
-            raise one.wire
-        wires.append(one.wire)
-    return Contents(wires, any(one.is_rod for one in found))
+    return find_wires(path, options)
 
 
 def read_mesh(path: str | os.PathLike[str], format: str | None = None) -> tuple[Floats, Indices]:

@@ -74,6 +74,8 @@ def _named_columns(names: list[str]) -> list[int]:
 def _set_columns(table: Table, numeric: list[int], closed: bool) -> list[int]:
     """The columns called E and N, or i, j and k, or the like, unless one of them only counts the rows."""
     columns = axis_set(table.names)
+    if not set(columns[2:]) <= set(numeric):  # `_height` points that out
+        columns = columns[:2]
     if not set(columns) <= set(numeric) or (closed and any(counted(table, c) is not None for c in columns)):
         return []
     rivals = [column for column in numeric if column not in columns and _has_fractions(table, column)]
@@ -110,7 +112,8 @@ def _height(table: Table, plane: list[int], group: int | None, options: Options)
     unread = [
         column
         for column, name in enumerate(table.names)
-        if column not in (*others, group) and is_height(name) and not is_slice(name)
+        if column not in (*others, group)
+        if (is_height(name) and not is_slice(name)) or axis_set(table.names) == [*plane, column]
     ]
     unknown = [c for c in varying if not (_is_index(table, c) or _could_be_index(table, c))]
     if doubtful := heights or unread or unknown:

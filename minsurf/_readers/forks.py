@@ -13,7 +13,7 @@ import numpy as np
 from .._errors import InputError
 from .._network import Stretch, bridges, degrees, survey
 from .._wire import Wire
-from .options import Found, Options
+from .options import Found, Options, sound_wires
 from .pieces import DRAWN_GAP, Stroke, assemble
 
 
@@ -25,7 +25,7 @@ def rods_or_wires(strokes: list[Stroke], options: Options, wires: Callable[[], l
         return wires()
     try:
         rods = assemble(strokes, replace(options, closed=False, frame=True))
-        lines = [rod.wire for rod in rods if isinstance(rod.wire, Wire)]
+        lines = sound_wires(rods)
         is_one_loop = len(lines) == 1 and lines[0].closed
         stretches = [] if is_one_loop else survey(lines, options.gap, DRAWN_GAP).stretches
     except InputError:  # what is wrong with them as a frame says nothing to those who drew none

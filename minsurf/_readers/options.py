@@ -48,3 +48,13 @@ class Found(NamedTuple):
         if self.points is None and isinstance(self.wire, Wire) and self.wire._source is not None:
             return self.wire._source.given
         return self.points
+
+
+def sound_wires(found: Sequence[Found]) -> list[Wire]:
+    """Their wires. Raises the first error among them."""
+    wires = []
+    for one in found:
+        if isinstance(one.wire, InputError):
+            raise one.wire
+        wires.append(one.wire)
+    return wires

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from .columns import (
     numeric_columns,
     unit_factors,
 )
+from .forks import rods_or_wires
 from .labels import check_labels, check_named_labels, filled_down, split_at_restarts
 from .numbers import is_number, parse_numbers
 from .options import Found, Options
@@ -163,13 +165,14 @@ def _as_pieces(points: Floats, table: Table, options: Options) -> list[Found]:
         return []
     tips = np.array([block[[0, -1]] for block in blocks]).reshape(-1, points.shape[1])
     shared = np.unique(tips + 0.0, axis=0, return_counts=True)[1]
+    strokes = [Stroke([block]) for block in blocks]
     if all(len(block) == 2 for block in blocks) and len(shared) <= 0.75 * len(tips):
-        return assemble([Stroke([block]) for block in blocks], options)
+        return rods_or_wires(strokes, options, partial(assemble, strokes, options))
     if (shared == 2).all() and len(
         np.unique(tips[::2], axis=0)
     ) > 1:  # frames with fixed ends share their starts
         with suppress(InputError):
-            return assemble([Stroke([block]) for block in blocks], options)
+            return assemble(strokes, options)
     return []
 
 

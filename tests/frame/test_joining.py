@@ -102,6 +102,13 @@ def test_tangent_circles_share_one_node(angle, is_flat):
     assert frame._rods[0]._ends == approx(np.array([out, out]), abs=1e-7)
 
 
+@pytest.mark.parametrize("depth", [1e-2, 1e-3, 1e-4, 2e-5])
+def test_circles_that_cross_twice_close_together(depth):
+    turned = np.cos(1) * X + np.sin(1) * Y, np.cos(1) * Y - np.sin(1) * X
+    frame = Frame([arc(*turned), arc(*turned[::-1], (2 - depth) * X)])
+    assert outline(frame) == (4, [4, 4], approx(4 * np.pi, rel=1e-12))
+
+
 def test_curves_that_overlap_count_once():
     circle = arc(X, Y)
     frame = Frame([circle, arc(Y, X), arc(X, Y, interval=(-1, 2))])
@@ -135,6 +142,12 @@ def test_small_gaps_are_closed_and_a_wire_that_passes_stays():
     assert outline(Frame(rods)) == (*CUBE[:2], approx(12, abs=1e-5))
     frame = Frame([arc(X, Y), [(0.7071, 0.7071, 0), (-0.7071, -0.7071, 0)]], gap=1e-4)
     assert outline(frame) == (3, [3, 3], approx(2 * np.pi + 2, rel=1e-13))
+
+
+def test_single_precision_widens_the_gap():
+    turn = np.linalg.qr(np.random.default_rng(0).normal(size=(3, 3)))[0]
+    points = np.float32([*CORNERS, (0.3, 0, 0), (0.7, 1, 0)] @ turn + 100)
+    assert outline(Frame.from_edges(points, [*CUBE_EDGES, (8, 9)]))[:2] == (15, [3] * 10)
 
 
 def test_a_cut_beside_a_corner_leaves_no_sliver():

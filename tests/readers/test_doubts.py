@@ -76,6 +76,8 @@ def test_a_constant_height_keeps_the_wire_in_its_place(check):
         ("x,y,sag\n" + xyz(SAIL), SAIL[:, :2], "x,y"),
         ("x,y,noise level\n" + xyz(SAIL), SAIL[:, :2], "x,y"),
         ("x,y,H\n" + rows("{},{},{} m", SAIL), SAIL[:, :2], "x,y"),
+        ("i,j,k\n" + rows("{},{},", SAIL), SAIL[:, :2], "i,j"),
+        ("e,n,u\n" + rows("{},{},{} m", SAIL), SAIL[:, :2], "e,n"),
         ("x,y,H,RL\n" + rows("{0},{1},{2},1{2}", SAIL), SAIL[:, :2], "x,y"),
         ("x,y,w,h\n" + rows("{0},{1},2,{2}", SAIL), SAIL[:, :2], "x,y"),
         ("x,y,width,height\n" + rows("{0},{1},2,{2}", SAIL), SAIL, "x,y,height"),
