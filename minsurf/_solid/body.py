@@ -17,7 +17,7 @@ from .._warnings import warn_input
 from .._wire import Wire
 from .._writers import in_space, write_mesh
 from .sheets import thicken
-from .tubes import rod
+from .tubes import rods
 from .union import library, unions
 
 FINEST = 1e-5  # the least ratio of two lengths: a hundredth of it is the rounding in a printer's software
@@ -43,7 +43,7 @@ def solid(
         random = np.random.default_rng(seed)
         pieces = [thicken((vertices - origin) / thickness, faces, random)]
         if radius:
-            pieces += [rod(wire, origin, thickness, radius / thickness, random) for wire in wires]
+            pieces.append(rods(wires, origin, thickness, radius / thickness, random))
         for points, triangles, bodies in unions(pieces, min(1, radius / thickness) or 1):
             points = origin + thickness * points
             if self_crossing(points, triangles) is None:

@@ -1,7 +1,7 @@
 """The pieces whose union is a thickened triangle mesh.
 
 Where the two offsets of a sheet stay clear of one another, they and a wall round their edge make one slab.
-Every other face, at a junction, a crossing or a tight bend, gives a convex block.
+At a junction, slabs overlap. Every other face, at a crossing or a tight bend, gives a convex block.
 """
 
 from __future__ import annotations
@@ -14,7 +14,8 @@ from .._meshes import components
 from .pieces import Pieces
 
 LEAST_COSINE = 0.85  # between the normals of a face and of its corner, about 30°: beyond that is a crease
-# Blocks grow at random by one to two times these shares, so that no pieces just touch or share a plane.
+# Blocks, and slabs at junctions, grow at random by one to two times these shares, so that no pieces
+# just touch or share a plane.
 WIDENING = 0.01  # of the face's size, or of the thickness if that is less
 THICKENING = 0.002
 CELL = 0.25  # of the thickness: smaller faces share a block, which then bulges by a few percent at most
@@ -30,9 +31,10 @@ def thicken(vertices: Floats, faces: Indices, random: np.random.Generator) -> Pi
     normals = _unit(normals) * ~is_needle[:, None]
     offsets = _offsets(faces, corners, normals) / 2
     is_creased = (_unit(offsets) * normals[:, None]).sum(axis=2) < LEAST_COSINE
-    singular = np.append(junction_edges(faces), faces[is_needle])
-    is_block = (is_creased | np.isin(faces, singular)).any(axis=1) | _turns_over(corners, offsets)
-    slabs, is_block = _slabs(faces, corners, offsets, is_block)
+    junctions = junction_edges(faces)
+    corners = corners + _overhangs(faces, junctions, corners, random)
+    is_block = (is_creased | np.isin(faces, faces[is_needle])).any(axis=1) | _turns_over(corners, offsets)
+    slabs, is_block = _slabs(faces, junctions, corners, offsets, is_block)
     chosen = np.flatnonzero(is_block & ~is_needle)
     blocks = [
         _block(corners[group], offsets[group], normals[group] / 2, is_creased[group], random)
@@ -61,6 +63,26 @@ def _offsets(faces: Indices, corners: Floats, normals: Floats) -> Floats:
     return _unit(means) / np.maximum(np.linalg.norm(means, axis=2, keepdims=True), LEAST_COSINE)
 
 
+def _overhangs(faces: Indices, junctions: Indices, corners: Floats, random: np.random.Generator) -> Floats:
+    """(m, 3, 3) steps that take each sheet just past its junctions, so that the slabs leave no seam."""
+    is_moved = np.isin(faces, junctions)
+    steps = np.zeros_like(corners)
+    if not is_moved.any():
+        return steps
+    opposite = (np.roll(corners, 1, axis=1) - np.roll(corners, -1, axis=1))[is_moved]
+    arms = (corners - np.roll(corners, 1, axis=1))[is_moved]
+    along = _unit(opposite)
+    heights = arms - (arms * along).sum(axis=1, keepdims=True) * along
+    fan = np.unique(corner_fans(faces).min(axis=0)[is_moved], return_inverse=True)[1]
+    # The gradient of a sheet's area at a vertex of its edge points out of it.
+    outward = np.zeros((fan.max() + 1, 3))
+    np.add.at(outward, fan, _unit(heights) * np.linalg.norm(opposite, axis=1, keepdims=True))
+    room = np.ones(len(outward))
+    np.minimum.at(room, fan, np.linalg.norm(heights, axis=1))
+    steps[is_moved] = (_unit(outward) * (WIDENING * random.uniform(1, 2, len(room)) * room)[:, None])[fan]
+    return steps
+
+
 def _turns_over(corners: Floats, offsets: Floats) -> Flags:
     """Which faces are turned inside out by either offset, as it passes a centre of curvature."""
     moved = np.stack([corners + offsets, corners - offsets])
@@ -69,15 +91,15 @@ def _turns_over(corners: Floats, offsets: Floats) -> Flags:
 
 
 def _slabs(
-    faces: Indices, corners: Floats, offsets: Floats, is_block: Flags
+    faces: Indices, junctions: Indices, corners: Floats, offsets: Floats, is_block: Flags
 ) -> tuple[list[tuple[Floats, Indices]], Flags]:
     """A slab for each patch between the blocks, and the blocks with those faces that no slab could hold."""
     slabs = []
     is_block = is_block.copy()
-    waiting = [(patch, 0) for patch in _patches(faces, np.flatnonzero(~is_block))]
+    waiting = [(patch, 0) for patch in _patches(faces, junctions, np.flatnonzero(~is_block))]
     while waiting:
         patch, rings = waiting.pop()
-        points, triangles, owners = _slab(faces[patch], corners[patch], offsets[patch])
+        points, triangles, owners = _slab(faces[patch], junctions, corners[patch], offsets[patch])
         crossed = owners[crossing_pairs(points, triangles, len(triangles))]
         if not len(crossed):
             slabs.append((points, triangles))
@@ -87,13 +109,13 @@ def _slabs(
             is_cut |= np.isin(faces[patch], faces[patch[is_cut]]).any(axis=1)
         is_block[patch[is_cut]] = True
         # The walls of a cut may cross again, so cuts widen ever faster.
-        waiting += [(part, 2 * rings + 1) for part in _patches(faces, patch[~is_cut])]
+        waiting += [(part, 2 * rings + 1) for part in _patches(faces, junctions, patch[~is_cut])]
     return slabs, is_block
 
 
-def _patches(faces: Indices, chosen: np.ndarray) -> list[np.ndarray]:
-    """The `chosen` faces, in groups that hang together by their edges."""
-    first, second = side_pairs(faces[chosen])
+def _patches(faces: Indices, junctions: Indices, chosen: np.ndarray) -> list[np.ndarray]:
+    """The `chosen` faces, in groups that hang together by edges other than the `junctions`."""
+    first, second = side_pairs(faces[chosen], junctions)
     return _groups(chosen, components(len(chosen), first // 3, second // 3))
 
 
@@ -109,13 +131,15 @@ def _groups(items: np.ndarray, labels: np.ndarray) -> list[np.ndarray]:
     return np.split(items[np.argsort(labels, kind="stable")], np.bincount(labels).cumsum())[:-1]
 
 
-def _slab(faces: Indices, corners: Floats, offsets: Floats) -> tuple[Floats, Indices, np.ndarray]:
+def _slab(
+    faces: Indices, junctions: Indices, corners: Floats, offsets: Floats
+) -> tuple[Floats, Indices, np.ndarray]:
     """The points and triangles of a thickened patch, and the face that each triangle comes from."""
-    front, back = fans = corner_fans(faces)
+    front, back = fans = corner_fans(faces, junctions)
     points = np.empty((fans.max() + 1, 3))
     points[front] = corners + offsets
     points[back] = corners - offsets
-    tails = np.setdiff1d(np.arange(faces.size), np.concatenate(side_pairs(faces)))
+    tails = np.setdiff1d(np.arange(faces.size), np.concatenate(side_pairs(faces, junctions)))
     heads = next_corners(tails)
     walls = [
         np.column_stack([front.flat[heads], front.flat[tails], back.flat[tails]]),

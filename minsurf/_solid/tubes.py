@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -19,20 +20,36 @@ SAG = 0.005  # of the radius: a tube's axis strays from the wire about as far as
 SHARPEST_MITRE = 2 * STEP  # a mitre at this turn sticks out by 3.5% of the radius, like a ball
 BALL_POINTS = 200  # as far apart as the corners of a section
 BALL = 1.035  # of the radius: the hull of that many points then holds the ends of the tubes
+SAME_JOINT = 1e-3  # of the radius: a ball that is off by this much still holds the ends of the tubes
 PROBES = np.linspace(0, 1, 9)  # along a chord: the wire is compared with it there
 
 
-def rod(wire: Wire, origin: Floats, unit: float, radius: float, random: np.random.Generator) -> Pieces:
-    """The pieces of a rod along (wire - origin) / unit."""
+def rods(
+    wires: Sequence[Wire], origin: Floats, unit: float, radius: float, random: np.random.Generator
+) -> Pieces:
+    """The pieces of a rod along each (wire - origin) / unit. Rods that meet at a node share its ball."""
+    from scipy.spatial import KDTree
+
+    parts = [_rod(wire, origin, unit, radius, random) for wire in wires]
+    centres = np.vstack([np.empty((0, 3)), *(joints for _, joints in parts)])
+    repeated = KDTree(centres).query_pairs(SAME_JOINT * radius, output_type="ndarray")[:, 1]
+    balls = [centre + _ball(radius, random) for centre in np.delete(centres, repeated, axis=0)]
+    return Pieces([tube for tubes, _ in parts for tube in tubes], balls)
+
+
+def _rod(
+    wire: Wire, origin: Floats, unit: float, radius: float, random: np.random.Generator
+) -> tuple[list[tuple[Floats, Indices]], Floats]:
+    """The tubes along one wire, and the centres of the balls that join and end them."""
     points = in_space(wire(_parameters(wire, SAG * radius * unit)))
     path = _simplified((points - origin) / unit, SAG * radius)
     if wire.closed and len(path) == 2:  # the wire is a speck within the rod
-        return Pieces([], [path[0] + _ball(radius, random)])
+        return [], path[:1]
     is_joint = _joints(path, radius, wire.closed)
     if not is_joint.any():
         ring = _tube(path, radius, random, closed=True)
         if self_crossing(*ring) is None:
-            return Pieces([ring], [])
+            return [ring], path[:0]
         is_joint[[0, -1]] = True
     if wire.closed:  # it is to start and end on a joint
         order = (is_joint.argmax() + np.arange(len(path))) % (len(path) - 1)
@@ -49,7 +66,7 @@ def rod(wire: Wire, origin: Floats, unit: float, radius: float, random: np.rando
             is_joint[middle] = True
             waiting += [(first, middle), (middle, last)]
     is_joint[-1] = not wire.closed
-    return Pieces(tubes, [centre + _ball(radius, random) for centre in path[is_joint]])
+    return tubes, path[is_joint]
 
 
 def _parameters(wire: Wire, sag: float) -> Floats:
