@@ -24,6 +24,7 @@ FAIR = 0.86  # the quality of half a square: a better pair of triangles gains li
 POOR = 0.5  # that of a triangle with angles of 25, 25 and 130 degrees
 SLIVER = 0.1  # and that of one with angles of 5, 5 and 170 degrees
 STEP_SHARES = (0.5, 0.3)  # a move that spoils a triangle is cut by these in turn, and then given up
+CROWD = 0.8  # collapses on offer for each face, of 3 at most, in a mesh that is far too fine
 ROUNDING = 1e-6  # in a quality, which decides nothing
 SCRAMBLE = 0.6180339887498949  # multiples of the golden ratio spread evenly over (0, 1), with no pattern
 
@@ -143,6 +144,8 @@ class Remesher:
             return 0
         # Short edges go first, but not strictly: along a row of ever longer ones, only one would go a pass.
         order = np.argsort(self.stretches(lost, kept) * (1 + np.arange(len(lost)) * SCRAMBLE % 1))
+        if len(order) > CROWD * len(self.faces):  # most would lose to a neighbour, so a point tries one edge
+            order = order[np.sort(np.unique(lost[order], return_index=True)[1])]
         lost, kept = lost[order], kept[order]
         rings = self._rings(lost)
         # The link condition: with a third common neighbour, two edges would become one with four faces.
