@@ -6,6 +6,7 @@ import trimesh
 from scipy.spatial import KDTree
 
 from minsurf import InputError, InputWarning, fill_holes, solve
+from minsurf._holes import filling
 
 pytestmark = pytest.mark.filterwarnings("error::minsurf.InputWarning")
 
@@ -15,6 +16,12 @@ TORUS = trimesh.creation.torus(1, 0.4, 48, 24)
 CUBE = trimesh.creation.box().subdivide().subdivide().subdivide()
 PYRAMID = [(0, 0, 0), (1, 0, 0.3), (1, 1, 0), (0, 1, 0.3), (0.5, 0.5, 2)]
 SIDES = [(0, 1, 4), (1, 2, 4), (2, 3, 4), (3, 0, 4)]
+
+
+@pytest.fixture(autouse=True, params=["shallow where it can be", "always by solve"])
+def route(request, monkeypatch):
+    if request.param == "always by solve":
+        monkeypatch.setattr(filling, "shallow_patch", lambda *_: None)
 
 
 def without(mesh, centres, radius):
