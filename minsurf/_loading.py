@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 
-from ._area import check_state
+from ._area import check_foam_state, check_state
 from ._checkpoint import damaged, read_checkpoint
 from ._conformal import ConformalFilm
 from ._film import Film
@@ -24,6 +24,8 @@ def load(path: str | os.PathLike[str]) -> Film:
         check_film(film)
         if isinstance(film, ConformalFilm):
             check_conformal_film(film)
+        elif film._frame is not None:
+            check_foam_state(film)
         elif film._state:  # which a film that was made by hand has not
             check_state(film)
     except (AttributeError, LookupError, TypeError, ValueError) as error:

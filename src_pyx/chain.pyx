@@ -4,6 +4,7 @@ There is one edit, `add`. Equal triangles merge, and vanish if their labels canc
 closed surfaces keeps the film's boundary, so changes of topology need no cases of their own.
 """
 
+from libc.math cimport INFINITY
 from libc.stdlib cimport free, realloc
 
 from minsurf._kernels.dense cimport double_area
@@ -34,13 +35,14 @@ cdef class Chain:
         bint oriented, bint junctions
     ):
         cdef int k
-        self.held = held
         self.oriented = oriented
         self.junctions = junctions
         self.unused = -1
         with nogil:
             for k in range(points.shape[0]):
                 self.new_vertex(&points[k, 0], 0)
+                if k < held:
+                    self.vertex[k].rod = NODE
             for k in range(faces.shape[0]):
                 self.add(faces[k, 0], faces[k, 1], faces[k, 2], labels[k])
 
@@ -66,7 +68,7 @@ cdef class Chain:
         cdef int[::1] name = np.empty(self.vertex_count, np.int32)
         cdef int n = 0, m = 0, v, t, k
         for v in range(self.vertex_count):
-            if v < self.held or self.vertex[v].count:
+            if is_used(self.vertex + v):
                 for k in range(3):
                     x[n, k] = self.vertex[v].x[k]
                 name[v] = n
@@ -91,6 +93,11 @@ cdef class Chain:
         new.star = NULL
         new.count = 0
         new.room = 0
+        new.rod = FREE
+        new.preceding = new.following = -1
+        new.t = 0
+        new.requested = INFINITY
+        new.rested = False
         self.vertex_count += 1
         return self.vertex_count - 1
 
@@ -146,6 +153,46 @@ cdef class Chain:
                 wings[count] = wing
                 count += 1
         return count
+
+    cdef int ring(self, int v, int* ends, int* counts) noexcept nogil:
+        """Out: the far `ends` of the edges at v, and the `counts` of triangles on each. Returns how many.
+
+        Both need room for 2 STAR.
+        """
+        cdef int found = 0, k, j, end
+        cdef Wing wing
+        for k in range(2 * min(self.vertex[v].count, STAR)):
+            wing = self.wing(self.vertex[v].star[k // 2], v)
+            end = wing.q if k % 2 else wing.p
+            j = 0
+            while j < found and ends[j] != end:
+                j += 1
+            if j == found:
+                ends[j] = end
+                counts[j] = 0
+                found += 1
+            counts[j] += 1
+        return found
+
+    cdef int split_edge(self, int a, int b, const double* x, double size) except -1 nogil:
+        """Put a new vertex at x into every triangle on an edge, and return it."""
+        cdef Wing[STAR] wings
+        cdef int count = self.hinge(a, b, wings), middle = self.new_vertex(x, size), k
+        for k in range(count):
+            self.add(a, b, wings[k].q, negative(wings[k].label, self.oriented))
+            self.add(a, middle, wings[k].q, wings[k].label)
+            self.add(middle, b, wings[k].q, wings[k].label)
+        return middle
+
+    cdef int merge(self, int gone, int kept) except -1 nogil:
+        """Hand every triangle of one vertex to another."""
+        cdef Wing wing
+        while self.vertex[gone].count:
+            wing = self.wing(self.vertex[gone].star[0], gone)
+            self.add(gone, wing.p, wing.q, negative(wing.label, self.oriented))
+            if wing.p != kept and wing.q != kept:
+                self.add(kept, wing.p, wing.q, wing.label)
+        return 0
 
     cdef bint is_wire(self, const Wing* wings, int count) noexcept nogil:
         """Whether the edge with this hinge is on the wire: only there do the labels not cancel."""

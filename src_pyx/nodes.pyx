@@ -12,8 +12,11 @@ from minsurf._kernels.triangulation cimport after, before, other_slot
 import numpy as np
 
 
-def number_nodes(const int[:, ::1] elements, const int[:, ::1] neighbours, int n, int order):
-    """Each element's nodes (m, k), and their total. The n vertices keep their numbers."""
+def number_nodes(const int[:, ::1] elements, const int[:, ::1] mates, int n, int order):
+    """Each element's nodes (m, k), and their total. The n vertices keep their numbers.
+
+    `mates` (m, 3) has for each side an earlier element on that edge, if there is one, as neighbours do.
+    """
     cdef int per_side = order - 1, per_element = (order + 1) * (order + 2) // 2, t, i, j, u, far
     result = np.empty((elements.shape[0], per_element), np.int32)
     cdef int[:, ::1] cells = result
@@ -22,8 +25,8 @@ def number_nodes(const int[:, ::1] elements, const int[:, ::1] neighbours, int n
         for t in range(elements.shape[0]):
             for i in range(3):
                 cells[t, i] = elements[t, i]
-                u = neighbours[t, i]
-                if 0 <= u < t:  # the neighbour has numbered this side
+                u = mates[t, i]
+                if 0 <= u < t:  # it has numbered this side
                     far = other_slot(&elements[u, 0], elements[t, after(i)], elements[t, before(i)])
                     aligned = elements[u, after(far)] == elements[t, after(i)]
                     for j in range(per_side):
@@ -113,9 +116,12 @@ def bend(
                 place = local[j, i] - 3 - side * inner
                 for k in range(d):
                     move = targets[j, i, k] - nodes[v, k]
-                    nodes[v, k] = targets[j, i, k]
                     for r in range(blend.shape[1]):
                         nodes[cells[e, 3 * inner + 3 + r], k] += move * blend[side, r, place]
+        for j in range(sides.shape[0]):  # only now, since sheets that rest on one rod share these nodes
+            for i in range(1, inner + 1):
+                for k in range(d):
+                    nodes[cells[sides[j] // 3, local[j, i]], k] = targets[j, i, k]
 
 
 def resolve(const double[:, ::1] vectors, const int[::1] starts, const double[:, ::1] directions):

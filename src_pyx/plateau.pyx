@@ -8,7 +8,7 @@ closes the cut.
 
 from libc.math cimport INFINITY, sqrt
 
-from minsurf._kernels.chain cimport STAR, Chain, Wing
+from minsurf._kernels.chain cimport FREE, STAR, Chain, Wing
 from minsurf._kernels.chance cimport spiral_direction
 from minsurf._kernels.dense cimport corner_dot, distance, dot, double_area, normalise
 from minsurf._kernels.labels cimport Label, layers, negative, one_layer, plus
@@ -33,6 +33,7 @@ cdef struct Link:
     Wing[STAR] wings  # fan after fan, each running from p to q
     Fan[STAR] fans
     int[2 * STAR] forks
+    int[2 * STAR] degrees  # the sheets at each fork, and one more if it is on the wire
     int fan_count, fork_count
 
 
@@ -42,16 +43,17 @@ cdef struct Pull:
     double[3] direction
 
 
-def pull_apart(Chain chain):
-    """Open each vertex that is unlawful, or at which the film gains by leaving the wire. Returns how many.
+def pull_apart(Chain chain, bint off_wire=True, bint insistent=True):
+    """Open each vertex at which that gains, and return how many. Those on the wire only if `off_wire`.
 
-    An unlawful vertex may be at rest, as the cone in a cube is, so it opens even if nothing gains at once.
+    An unlawful vertex may be at rest, as the cone in a cube is. If `insistent`, it opens all the same.
     """
     cdef Link link
     cdef Pull pull
     cdef double[3 * DIRECTIONS] directions
     cdef int pulled = 0, v, k
     cdef bint lawful
+    cdef double ceiling
     with nogil:
         for k in range(DIRECTIONS):
             spiral_direction(k, DIRECTIONS, directions + 3 * k)
@@ -61,28 +63,37 @@ def pull_apart(Chain chain):
                 continue
             trace_link(chain, v, &link)
             lawful = is_lawful(chain, v, &link)
-            if lawful and (v >= chain.held or link.fan_count == 1):
+            if lawful and not (off_wire and may_lift(chain, v, &link)):
                 continue
             count_work(&chain.work, DIRECTIONS << min(link.fan_count, MOVABLE))
-            pull = best_pull(chain, v, &link, directions)
-            if pull.rate < (-WORTHWHILE * mean_edge(chain, v, &link) if lawful else INFINITY):
+            ceiling = INFINITY if insistent and not lawful else -WORTHWHILE * mean_edge(chain, v, &link)
+            pull = best_pull(chain, v, &link, directions, ceiling)
+            if pull.fans:
                 move_fans(chain, v, &link, &pull)
                 pulled += 1
     return pulled
 
 
-def unlawful_count(Chain chain):
-    """How many vertices break the laws. Without junctions, 0 means that the film is a manifold."""
+cdef inline bint may_lift(Chain chain, int v, const Link* link) noexcept nogil:
+    return chain.vertex[v].rod != FREE and link.fan_count > 1 and not chain.vertex[v].rested
+
+
+def unlawful_vertices(Chain chain):
+    """Those that break the laws, as a list. Without junctions, none means that the film is a manifold."""
     cdef Link link
-    cdef int count = 0, v
+    cdef int v
+    found = []
     with nogil:
         for v in range(chain.vertex_count):
-            if chain.vertex[v].count > STAR:
-                count += 1
-            elif chain.vertex[v].count:
+            if chain.vertex[v].count == 0:
+                continue
+            if chain.vertex[v].count <= STAR:
                 trace_link(chain, v, &link)
-                count += not is_lawful(chain, v, &link)
-    return count
+                if is_lawful(chain, v, &link):
+                    continue
+            with gil:
+                found.append(v)
+    return found
 
 
 cdef bint is_lawful(Chain chain, int v, const Link* link) noexcept nogil:
@@ -93,7 +104,7 @@ cdef bint is_lawful(Chain chain, int v, const Link* link) noexcept nogil:
         return True
     if not chain.junctions:
         return False
-    if v < chain.held:
+    if chain.vertex[v].rod != FREE:
         return True
     if link.fork_count == 2:
         return link.fan_count == 3
@@ -142,6 +153,7 @@ cdef inline void note_fork(Chain chain, Link* link, int count, int w) noexcept n
             degree += 1
     if (degree != 2 or total != 0) and fork_at(link, w) < 0:
         link.forks[link.fork_count] = w
+        link.degrees[link.fork_count] = degree + (total != 0)
         link.fork_count += 1
 
 
@@ -198,13 +210,15 @@ cdef void set_slope(Chain chain, int v, const Link* link, Fan* fan) noexcept nog
             fan.slope[axis] += at_q * (x[axis] - p[axis]) + at_p * (x[axis] - q[axis])
 
 
-cdef Pull best_pull(Chain chain, int v, const Link* link, const double* directions) noexcept nogil:
-    """The fans and the direction that lower the area fastest. Its rate is infinite if there are none."""
-    cdef bint free = v >= chain.held
+cdef Pull best_pull(
+    Chain chain, int v, const Link* link, const double* directions, double ceiling
+) noexcept nogil:
+    """The fans and the direction that lower the area fastest. It has no fans if no rate is below `ceiling`."""
+    cdef bint free = chain.vertex[v].rod == FREE
     # Off the wire the two halves move apart, so it is all the same which of them the last fan is in.
     cdef int movable = min(link.fan_count - free, MOVABLE), chosen, k, axis, cuts
-    cdef Pull best = Pull(0, INFINITY, [0, 0, 0])
-    cdef double[3] common, slope
+    cdef Pull best = Pull(0, ceiling, [0, 0, 0])
+    cdef double[3] common, slope, downhill
     cdef int[2 * STAR] cut
     for axis in range(3):
         common[axis] = 0
@@ -214,6 +228,8 @@ cdef Pull best_pull(Chain chain, int v, const Link* link, const double* directio
         cuts = open_forks(chain, link, chosen, cut)
         if cuts and not chain.junctions:
             continue
+        if cuts and not simplifies(link, chosen, cut, cuts, free):
+            continue
         for axis in range(3):
             slope[axis] = -common[axis]
             for k in range(movable):
@@ -221,6 +237,10 @@ cdef Pull best_pull(Chain chain, int v, const Link* link, const double* directio
         if -sqrt(dot(slope, slope, 3)) >= best.rate:
             continue
         if cuts:
+            for axis in range(3):
+                downhill[axis] = -slope[axis]
+            if normalise(downhill, 3) > 0:
+                consider(chain, v, chosen, slope, cut, cuts, downhill, &best)
             for k in range(DIRECTIONS):
                 consider(chain, v, chosen, slope, cut, cuts, directions + 3 * k, &best)
         else:
@@ -229,6 +249,28 @@ cdef Pull best_pull(Chain chain, int v, const Link* link, const double* directio
             for axis in range(3):
                 best.direction[axis] = -slope[axis]
     return best
+
+
+cdef bint simplifies(const Link* link, int chosen, const int* cut, int cuts, bint free) noexcept nogil:
+    """Whether a pull leaves fewer junctions at the vertex, and if that is `free`, at the new one too.
+
+    Any other pull only adds a vertex to a sheet or a junction. A line of k sheets counts as k - 2 junctions.
+    """
+    cdef int[2 * STAR] moving
+    cdef int before = 0, left = max(cuts - 2, 0), taken = left, passed = 0, closing, k
+    for k in range(link.fork_count):
+        moving[k] = 0
+    for k in range(min(link.fan_count, MOVABLE)):
+        if chosen >> k & 1 and link.fans[k].start >= 0:
+            moving[link.fans[k].start] += 1
+            moving[link.fans[k].end] += 1
+    for k in range(link.fork_count):
+        closing = passed < cuts and cut[passed] == link.forks[k]
+        passed += closing
+        before += link.degrees[k] - 2
+        left += max(link.degrees[k] - moving[k] + closing - 2, 0)
+        taken += max(moving[k] + closing - 2, 0)
+    return left < before and (taken < before or not free)
 
 
 cdef int open_forks(Chain chain, const Link* link, int chosen, int* cut) noexcept nogil:
@@ -288,6 +330,7 @@ cdef int move_fans(Chain chain, int v, const Link* link, const Pull* pull) excep
     for k in range(3):
         x[k] = chain.vertex[v].x[k] + length * pull.direction[k]
     cdef int new = chain.new_vertex(x, chain.vertex[v].size)
+    chain.vertex[new].requested = chain.vertex[v].requested
     for k in range(min(link.fan_count, MOVABLE)):
         fan = &link.fans[k]
         if pull.fans >> k & 1:

@@ -4,7 +4,8 @@ from libc.math cimport sqrt
 from libc.string cimport memcpy, memset
 
 from minsurf._kernels.dense cimport (
-    MAX_DIM, add_plane, angle_at, corner_dot, distance, dot, double_area, normalise, orthonormalise, shape
+    MAX_DIM, add_plane, angle_at, corner_dot, distance, dot, double_area, keeps_side, normalise,
+    orthonormalise, shape
 )
 from minsurf._kernels.sheet cimport INNER, RING, Sheet, Vertex, ends_arc, is_branch_point, position, slides
 from minsurf._kernels.signals cimport answer_signals
@@ -29,14 +30,6 @@ cdef inline double stretch(Sheet s, int a, int b) noexcept nogil:
     """The length of ab in units of the size, which is averaged logarithmically."""
     cdef double p = s.vertex[a].size, q = s.vertex[b].size
     return 6 * distance(position(s, a), position(s, b), s.d) / (4 * sqrt(p * q) + p + q)
-
-
-cdef inline bint keeps_side(
-    const double* old, const double* new, const double* a, const double* b, int d
-) noexcept nogil:
-    """Whether moving the apex of a triangle on ab from `old` to `new` leaves it on the same side."""
-    cdef double along = corner_dot(a, old, b, d) * corner_dot(a, new, b, d)
-    return corner_dot(a, old, new, d) * corner_dot(a, b, b, d) > along
 
 
 cdef inline int ear_tip(Sheet s, int t) noexcept nogil:

@@ -1,6 +1,6 @@
 """Pinkall and Polthier's step on a chain, whose connectivity changes too often for a factorisation to pay."""
 
-from minsurf._kernels.chain cimport Chain
+from minsurf._kernels.chain cimport FREE, Chain
 from minsurf._kernels.dense cimport corner_dot, double_area
 from minsurf._kernels.labels cimport layers
 from minsurf._kernels.signals cimport count_work
@@ -30,7 +30,7 @@ def smooth(Chain chain, int steps):
     with nogil:
         count = assemble(chain, elements, inverse)
         for v in range(n):
-            inverse[v] = 1 / inverse[v] if v >= chain.held and inverse[v] > 0 else 0
+            inverse[v] = 1 / inverse[v] if chain.vertex[v].rod == FREE and inverse[v] > 0 else 0
             for k in range(3):
                 direction[v, k] = -chain.vertex[v].x[k]
         multiply(elements, count, direction, residual)

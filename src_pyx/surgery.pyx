@@ -2,7 +2,7 @@
 
 from libc.math cimport INFINITY, sqrt
 
-from minsurf._kernels.chain cimport STAR, Chain, Vertex, Wing
+from minsurf._kernels.chain cimport FREE, STAR, Chain, Vertex, Wing
 from minsurf._kernels.dense cimport corner_dot, distance, double_area, hinge_cosine
 from minsurf._kernels.labels cimport layers, negative, plus
 from minsurf._kernels.signals cimport count_work
@@ -16,35 +16,17 @@ cdef double SLACK = 0.02  # area that a collapse within a sheet may add, over th
 cdef double BEND = 0.5  # radians between neighbouring triangles of the right size
 cdef int FLIP_PASSES = 4  # on a bent film flips may cycle, so they are not run to the end
 
-ctypedef int (*Edit)(Chain, int, int) except -1 nogil
-
 
 cdef int each_edge(Chain chain, Edit edit) except -1 nogil:
     """Offer the edges (a, b) with a < b to `edit`, and count those that it changes."""
-    cdef int[2 * STAR] ends
-    cdef int changes = 0, a, k, count
-    cdef Wing wing
+    cdef int[2 * STAR] ends, counts
+    cdef int changes = 0, a, k
     for a in range(chain.vertex_count):
         count_work(&chain.work, 16 * chain.vertex[a].count)
-        count = 0
-        for k in range(min(chain.vertex[a].count, STAR)):
-            wing = chain.wing(chain.vertex[a].star[k], a)
-            if wing.p > a:
-                count = listed(ends, count, wing.p)
-            if wing.q > a:
-                count = listed(ends, count, wing.q)
-        for k in range(count):
-            changes += edit(chain, a, ends[k])
+        for k in range(chain.ring(a, ends, counts)):
+            if ends[k] > a:
+                changes += edit(chain, a, ends[k])
     return changes
-
-
-cdef inline int listed(int* items, int count, int item) noexcept nogil:
-    cdef int k
-    for k in range(count):
-        if items[k] == item:
-            return count
-    items[count] = item
-    return count + 1
 
 
 def resize(Chain chain, const double[::1] on_wire, double largest, double slope, double finest):
@@ -53,19 +35,26 @@ def resize(Chain chain, const double[::1] on_wire, double largest, double slope,
     It is `on_wire` (held,) at the wire, and grows from there at `slope` up to `largest`. Where the film
     bends it is less, down to `finest` times that.
     """
+    cdef int v
+    with nogil:
+        for v in range(chain.vertex_count):
+            chain.vertex[v].size = on_wire[v] if v < on_wire.shape[0] else largest
+        grade(chain, slope)
+    follow_bends(chain, slope, finest)
+
+
+cdef int follow_bends(Chain chain, double slope, double finest) except -1:
+    """Lower the graded sizes where the film bends, down to `finest` times what they are."""
     cdef double[::1] graded = np.empty(chain.vertex_count)
     cdef int v
     with nogil:
         for v in range(chain.vertex_count):
-            chain.vertex[v].size = on_wire[v] if v < chain.held else largest
+            graded[v] = chain.vertex[v].size
+        each_edge(chain, follow_bend)
+        for v in range(chain.vertex_count):
+            chain.vertex[v].size = max(chain.vertex[v].size, finest * graded[v])
         grade(chain, slope)
-        if finest < 1:
-            for v in range(chain.vertex_count):
-                graded[v] = chain.vertex[v].size
-            each_edge(chain, follow_bend)
-            for v in range(chain.vertex_count):
-                chain.vertex[v].size = max(chain.vertex[v].size, finest * graded[v])
-            grade(chain, slope)
+    return 0
 
 
 cdef int grade(Chain chain, double slope) except -1 nogil:
@@ -117,11 +106,16 @@ def remesh(Chain chain):
 
 def flip_edges(Chain chain):
     """Bring the sheets near to Delaunay's condition."""
-    cdef int _
     with nogil:
-        for _ in range(FLIP_PASSES):
-            if each_edge(chain, flip) == 0:
-                break
+        flip_all(chain)
+
+
+cdef int flip_all(Chain chain) except -1 nogil:
+    cdef int _
+    for _ in range(FLIP_PASSES):
+        if each_edge(chain, flip) == 0:
+            break
+    return 0
 
 
 cdef int split(Chain chain, int a, int b) except -1 nogil:
@@ -135,11 +129,7 @@ cdef int split(Chain chain, int a, int b) except -1 nogil:
     cdef double[3] x
     for k in range(3):
         x[k] = (chain.vertex[a].x[k] + chain.vertex[b].x[k]) / 2
-    cdef int middle = chain.new_vertex(x, size)
-    for k in range(count):
-        chain.add(a, b, wings[k].q, negative(wings[k].label, chain.oriented))
-        chain.add(a, middle, wings[k].q, wings[k].label)
-        chain.add(middle, b, wings[k].q, wings[k].label)
+    chain.split_edge(a, b, x, size)
     return 1
 
 
@@ -166,15 +156,10 @@ cdef int flip(Chain chain, int a, int b) except -1 nogil:
 
 cdef int junction_count(Chain chain, int v) noexcept nogil:
     """The edges at v on which more than two triangles meet."""
-    cdef Wing[STAR] wings
-    cdef int[2 * STAR] ends
-    cdef int count = 0, total = 0, k
-    cdef Wing wing
-    for k in range(chain.vertex[v].count):
-        wing = chain.wing(chain.vertex[v].star[k], v)
-        count = listed(ends, listed(ends, count, wing.p), wing.q)
-    for k in range(count):
-        total += chain.hinge(v, ends[k], wings) > 2
+    cdef int[2 * STAR] ends, counts
+    cdef int total = 0, k
+    for k in range(chain.ring(v, ends, counts)):
+        total += counts[k] > 2
     return total
 
 
@@ -186,14 +171,14 @@ cdef int collapse(Chain chain, int a, int b) except -1 nogil:
     cdef Vertex* vertex = chain.vertex
     if distance(vertex[a].x, vertex[b].x, 3) >= SHORT * min(vertex[a].size, vertex[b].size):
         return 0
-    if b < chain.held or vertex[a].count + vertex[b].count > STAR:
+    if vertex[b].rod != FREE or vertex[a].count + vertex[b].count > STAR:
         return 0
     cdef Wing[STAR] wings
     cdef int sheets = chain.hinge(a, b, wings), k
     if sheets == 0:
         return 0
     # The end that is more tied down keeps its place.
-    cdef int ties_a = STAR if a < chain.held else junction_count(chain, a)
+    cdef int ties_a = STAR if vertex[a].rod != FREE else junction_count(chain, a)
     cdef int ties_b = junction_count(chain, b)
     cdef double share = 0.5 if ties_a == ties_b else ties_b > ties_a
     cdef double[3] x
@@ -203,12 +188,7 @@ cdef int collapse(Chain chain, int a, int b) except -1 nogil:
     cdef bint plain = ties == 0 or (ties == 2 and sheets > 2)  # within a sheet, or along a junction
     if merging_cost(chain, a, b, x) > (SLACK * vertex[a].size * vertex[b].size if plain else 0):
         return 0
-    cdef Wing wing
-    while vertex[b].count:
-        wing = chain.wing(vertex[b].star[0], b)
-        chain.add(b, wing.p, wing.q, negative(wing.label, chain.oriented))
-        if wing.p != a and wing.q != a:
-            chain.add(a, wing.p, wing.q, wing.label)
+    chain.merge(b, a)
     for k in range(3):
         vertex[a].x[k] = x[k]
     return 1

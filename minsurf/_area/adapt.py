@@ -50,28 +50,19 @@ class Solution:
     status: str
     index: int | None = None  # None if it is not known
     holds: bool = True  # whether there is such a film, even if this one has missed the tolerance
-    reason: str = ""  # why a fluid has no equilibrium
+    reason: str = ""  # why a fluid has no equilibrium, or what is wrong with a film that has junctions
 
 
 def converge(problem: Problem, mesh: FlatMesh, monitor: Monitor, tol: float | None = None) -> Solution:
     """From a relaxed mesh to a film that meets `tol`, by default the user's, or else to the best in reach."""
-    tol = tol or monitor.options.tol
-    area = mesh.area
-    monitor.options.check_size(problem, area)
-    solution = _Adaptation(problem, monitor, max(tol, 2 * problem.noise / area)).run(mesh)
-    if depth(problem, solution.film.iterate.nodes)[0] > GRAZING:
-        solution = replace(solution, status="pierced", holds=False)
-    elif solution.status == "converged" and solution.film.error > tol:
-        solution = replace(solution, status="stalled")  # on the wire's own rounding
-    log.debug("%s: area %.10g, error %.1e", solution.status, solution.film.area, solution.film.error)
-    return solution
+    return Adaptation.converge(problem, mesh, monitor, tol)
 
 
 def meets(film: Estimate, tol: float) -> bool:
     return film.is_measured and film.error <= tol and film.equilibrium.settled
 
 
-class _Adaptation:
+class Adaptation:
     def __init__(self, problem: Problem, monitor: Monitor, tol: float) -> None:
         self.problem = problem
         self.monitor = monitor
@@ -88,12 +79,25 @@ class _Adaptation:
         self.record_size = 0
         self.idle: list[int] = []  # the vertices of each mesh since then
 
+    @classmethod
+    def converge(cls, problem: Problem, mesh: FlatMesh, monitor: Monitor, tol: float | None) -> Solution:
+        tol = tol or monitor.options.tol
+        area = mesh.area
+        monitor.options.check_size(problem, area)
+        solution = cls(problem, monitor, max(tol, 2 * problem.noise / area)).run(mesh)
+        if depth(problem, solution.film.iterate.nodes)[0] > GRAZING:
+            solution = replace(solution, status="pierced", holds=False)
+        elif solution.status == "converged" and solution.film.error > tol:
+            solution = replace(solution, status="stalled")  # on the wire's own rounding
+        log.debug("%s: area %.10g, error %.1e", solution.status, solution.film.area, solution.film.error)
+        return solution
+
     def run(self, mesh: FlatMesh) -> Solution:
         last = False
         for count in range(ROUNDS):
             if depth(self.problem, mesh.points)[0] > SUNK:
                 break
-            exponents = corner_exponents(self.problem, mesh)
+            exponents = self.exponents(mesh)
             film = self._climb(mesh, exponents[mesh.elements].min(1), count == 0, last)
             if film is None or last or self._is_finished(film) or self._has_stalled(film):
                 break
@@ -101,9 +105,9 @@ class _Adaptation:
             self.limited |= last
             if sizes is None:
                 break
-            mesh = self._next_mesh(film, sizes, count == 0)
+            mesh = self.next_mesh(film, sizes, count == 0)
         # A fold that stays in any film but a disk is where its topology is giving way.
-        if self.passed and (mesh.euler_characteristic == 1 or not self.passed[-1].film.folded.any()):
+        if self.passed and (mesh.is_disk or not self.passed[-1].film.folded.any()):
             return self.passed[-1]
         if self.unrefuted and not self.limited:
             return self.unrefuted
@@ -111,6 +115,9 @@ class _Adaptation:
         if self.limited:
             return Solution(best, "max_nodes")
         return Solution(best, "stalled", holds=best.error < RESOLVED and not self.in_doubt)
+
+    def exponents(self, mesh: FlatMesh) -> Floats:
+        return corner_exponents(self.problem, mesh)
 
     def _climb(self, mesh: FlatMesh, exponents: Floats, first: bool, last: bool) -> Estimate | None:
         """Solve at order 2, 3, ... while the tolerance is in sight. None if not even order 2 is allowed.
@@ -222,7 +229,7 @@ class _Adaptation:
             return True
         return sum(self.idle) > max(IDLE_VERTICES, IDLE_PER_STOP * self.problem.stop_count)
 
-    def _next_mesh(self, film: Estimate, sizes: Floats, first: bool) -> FlatMesh:
+    def next_mesh(self, film: Estimate, sizes: Floats, first: bool) -> FlatMesh:
         """The relaxed mesh with these sizes on which to try again."""
         problem, monitor, flat = self.problem, self.monitor, film.space.mesh
         points = film.mesh.points

@@ -78,6 +78,14 @@ cdef inline double hinge_cosine(
     return across / (double_area(p, q, a, d) * double_area(p, q, b, d) + 1e-300)
 
 
+cdef inline bint keeps_side(
+    const double* old, const double* new, const double* a, const double* b, int d
+) noexcept nogil:
+    """Whether moving the apex of a triangle on ab from `old` to `new` leaves it on the same side."""
+    cdef double along = corner_dot(a, old, b, d) * corner_dot(a, new, b, d)
+    return corner_dot(a, old, new, d) * corner_dot(a, b, b, d) > along
+
+
 cdef inline double normalise(double* a, int d) noexcept nogil:
     """Scale a to length 1 unless it is zero, and return the length that it had."""
     cdef double length = sqrt(dot(a, a, d)), scale = 1 / length if length > 0 else 0

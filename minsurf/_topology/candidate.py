@@ -13,6 +13,8 @@ from .._lazy import lazy
 from .rules import Rules
 from .skeleton import Skeleton
 
+SAME_SHEETS = 0.03  # share of the area that lies in other sheets on another flat mesh of the same film
+
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
@@ -20,9 +22,10 @@ class Candidate:
 
     skeleton: Skeleton
     own_points: Floats  # in the skeleton's pose
-    faces: Indices  # turned alike within each two-sided sheet
+    faces: Indices  # turned alike, if the film is smooth and has two sides
     labels: Labels
     area: float  # in the user's units
+    junctions: bool  # whether its sheets may meet in threes
 
     @classmethod
     def of(cls, chain: Chain, rules: Rules) -> Candidate:
@@ -30,10 +33,10 @@ class Candidate:
         if rules.oriented:
             faces = np.where(labels[:, None] > 0, faces, faces[:, ::-1])
             labels = np.abs(labels)
-        else:
+        elif not rules.junctions:
             faces = oriented(faces)
         area = chain.area * rules.skeleton.rods.scale**2
-        return cls(rules.skeleton, points, np.ascontiguousarray(faces), labels, area)
+        return cls(rules.skeleton, points, np.ascontiguousarray(faces), labels, area, rules.junctions)
 
     @property
     def points(self) -> Floats:
@@ -68,10 +71,24 @@ class Candidate:
         return tuple(np.where(votes > 0, 1, -1).tolist())
 
     def resembles(self, other: Candidate) -> bool:
-        """Whether the two have the same topology, and lie within a triangle of each other."""
+        """Whether the two have the same topology, and lie within a triangle of each other.
+
+        With junctions, it is whether their sheets have about the same areas, as a mirror image's do too.
+        """
+        if self.junctions:
+            own, others = sorted((self._sheet_shares, other._sheet_shares), key=len)
+            return bool(np.abs(own - others[: len(own)]).sum() + others[len(own) :].sum() < SAME_SHEETS)
         if (self.euler_characteristic, self.orientable) != (other.euler_characteristic, other.orientable):
             return False
         return self._lies_on(other) and other._lies_on(self)
+
+    @lazy
+    def _sheet_shares(self) -> Floats:
+        """Of the area, from the largest."""
+        a, b, c = self.own_points[self.faces.T]
+        sheets = np.unique(self.labels, return_inverse=True)[1]
+        areas = np.bincount(sheets, np.linalg.norm(np.cross(b - a, c - a), axis=1))
+        return np.sort(areas)[::-1] / areas.sum()
 
     def _lies_on(self, other: Candidate) -> bool:
         from scipy.spatial import KDTree
@@ -80,5 +97,7 @@ class Candidate:
         return bool((distances < other.sizes[nearest]).all())
 
     def __repr__(self) -> str:
+        if self.junctions:
+            return f"<Candidate: area {self.area:.5g}, {len(self._sheet_shares)} sheets>"
         sides = "two-sided" if self.orientable else "one-sided"
         return f"<Candidate: area {self.area:.5g}, Euler characteristic {self.euler_characteristic}, {sides}>"

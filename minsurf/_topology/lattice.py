@@ -61,7 +61,8 @@ class Lattice:
         labels = eliminate(self.faces, first, edges, rules.boundary, rules.oriented)
         if labels is None:
             return None
-        temperatures = np.append(np.linspace(HOTTEST, COLDEST, SWEEPS), np.zeros(FROZEN_SWEEPS))
+        sweeps = round(SWEEPS * (LARGEST / self.skeleton.largest) ** 2)  # a sheet crosses it as a random walk
+        temperatures = np.append(np.linspace(HOTTEST, COLDEST, sweeps), np.zeros(FROZEN_SWEEPS))
         anneal(self.sides, self.neighbours, self.areas, labels, rules.oriented, temperatures, _seed(random))
         film = labels != 0
         return rules.chain(self.points, self.source[self.faces[film]], labels[film])
@@ -74,8 +75,10 @@ def _seed(random: np.random.Generator) -> int:
 def _filling(skeleton: Skeleton, random: np.random.Generator) -> Floats:
     at_points = np.column_stack([skeleton.points, ELBOW_ROOM * skeleton.spacing])
     on_segments = np.column_stack([skeleton.points[skeleton.segments].mean(1), SHELTER * skeleton.lengths])
-    sources = np.column_stack([skeleton.points, skeleton.spacing])[skeleton.spacing < LARGEST]
-    return scatter(np.vstack([at_points, on_segments]), sources, SLOPE, LARGEST, MOST_FILLING, _seed(random))
+    sources = np.column_stack([skeleton.points, skeleton.spacing])[skeleton.spacing < skeleton.largest]
+    return scatter(
+        np.vstack([at_points, on_segments]), sources, SLOPE, skeleton.largest, MOST_FILLING, _seed(random)
+    )
 
 
 def _jitter(skeleton: Skeleton, random: np.random.Generator) -> Floats:

@@ -5,13 +5,13 @@ from __future__ import annotations
 import numpy as np
 
 from .._kernels.chain import Chain
-from .._kernels.plateau import pull_apart, unlawful_count
+from .._kernels.plateau import pull_apart, unlawful_vertices
 from .._kernels.smoothing import smooth
 from .._kernels.surgery import flip_edges, remesh, resize
 from .candidate import Candidate
 from .rules import Rules
 from .skeleton import Skeleton
-from .spacing import LARGEST, SLOPE
+from .spacing import SLOPE
 from .uncrossing import uncrossed
 
 FINEST = 0.3  # share of the usual size down to which edges follow a bend; a thinner neck pinches off
@@ -20,11 +20,18 @@ GRADIENT_STEPS = 12  # in each of those, which carry a change about as many edge
 SETTLED = 1e-4  # relative gain in a round
 CALM = 3  # rounds in a row that must be settled, since a neck that is about to pinch starts slowly
 ROUNDS = 60  # a simple film settles in 5, but a neck may take long to pinch
+JUNCTION_ROUNDS = 20  # what creeps on after these is left to Newton's method, if the film is a finalist
 UNCROSSINGS = 4  # each undoes every double curve that is clear of the others
 
 
 def settled(chain: Chain, rules: Rules) -> Candidate | None:
-    """The film that a chain relaxes to, with its crossings undone. None if it stays unlawful."""
+    """The film that a chain relaxes to, with its crossings undone. None if it stays unlawful.
+
+    One with junctions is left as it relaxes, since the solver goes on changing its topology.
+    """
+    if rules.junctions:
+        relax(chain, rules.skeleton, JUNCTION_ROUNDS)
+        return Candidate.of(chain, rules)
     film = None
     for _ in range(UNCROSSINGS + 1):
         if not relax(chain, rules.skeleton):
@@ -34,20 +41,20 @@ def settled(chain: Chain, rules: Rules) -> Candidate | None:
         # A crossing that comes back is a twist round the wire, too tight for these triangles.
         if earlier is not None and film.euler_characteristic >= earlier.euler_characteristic:
             return min(film, earlier, key=lambda film: film.area)
-        cut = None if rules.junctions else uncrossed(film.own_points, film.faces, rules.oriented)
+        cut = uncrossed(film.own_points, film.faces, rules.oriented)
         if cut is None:
             break
         chain = rules.chain(*cut, np.ones(len(cut[1]), np.int64))
     return film
 
 
-def relax(chain: Chain, skeleton: Skeleton) -> bool:
+def relax(chain: Chain, skeleton: Skeleton, rounds: int = ROUNDS) -> bool:
     """Lower the film's area in place. Returns whether it ends up obeying Plateau's laws."""
     sizes = skeleton.mean_lengths
     area = chain.area
     calm = 0
-    for _ in range(ROUNDS):
-        resize(chain, sizes, LARGEST, SLOPE, FINEST)
+    for _ in range(rounds):
+        resize(chain, sizes, skeleton.largest, SLOPE, FINEST)
         remesh(chain)
         for _ in range(HARMONIC_STEPS):
             pull_apart(chain)
@@ -55,6 +62,6 @@ def relax(chain: Chain, skeleton: Skeleton) -> bool:
             smooth(chain, GRADIENT_STEPS)
         calm = calm + 1 if area - chain.area < SETTLED * area else 0
         area = chain.area
-        if calm >= CALM and not unlawful_count(chain):
+        if calm >= CALM and not unlawful_vertices(chain):
             return True
-    return not unlawful_count(chain)
+    return not unlawful_vertices(chain)

@@ -34,7 +34,7 @@ class Rules:
     @classmethod
     def dipped(cls, skeleton: Skeleton) -> Rules:
         """Every loop of the rods is closed off, by giving each independent one a label of its own."""
-        return cls(skeleton, loop_labels(skeleton.rods.nodes)[skeleton.rod], junctions=True)
+        return cls(skeleton, loop_labels(skeleton.segments), junctions=True)
 
     def chain(self, points: Floats, faces: Indices, labels: Labels) -> Chain:
         """`points` must start with the skeleton's."""

@@ -20,6 +20,7 @@ from .relaxation import settled
 from .rods import Rods
 from .rules import Rules
 from .skeleton import Skeleton
+from .spacing import LARGEST
 
 log = logging.getLogger(__name__)
 
@@ -32,6 +33,15 @@ TRIES = 2  # lattices on which each reversal of a wire is tried
 REVERSALS = 3  # other directions of the wires that are tried on each lattice
 FINALISTS = 4  # further ones are mostly mirror images
 
+# Films with junctions differ in the large, so more and coarser lattices serve them better. On an octahedron
+# the least film comes from half of those at this spacing, and from an eighth at the usual one.
+FRAME_SPACING = 0.25
+FRAME_LATTICES = 24
+FRAME_LEAD = 8  # sheets far apart seldom merge, so two rings' least film comes from only a third
+FRAME_POINTS = (
+    20_000  # in all lattices together, a few seconds' work, after which no more than three are tried
+)
+
 Directions = tuple[int, ...]
 
 
@@ -42,7 +52,7 @@ class Search:
     """
 
     def __init__(self, wires: Sequence[Wire], nodes: Indices | None = None) -> None:
-        self.skeleton = Skeleton.of(Rods.of(wires, nodes))
+        self.skeleton = Skeleton.of(Rods.of(wires, nodes), LARGEST if nodes is None else FRAME_SPACING)
         self.found: list[Candidate] = []
         self._lattices: list[Lattice] = []
 
@@ -52,7 +62,7 @@ class Search:
         The first two share their attempts, so that what "orientable" finds, "any" cannot miss.
         """
         if topology == "junctions":
-            yield from self._until_confirmed(Rules.dipped(self.skeleton))
+            yield from self._dipped()
             return
         yield from self._until_confirmed(Rules.smooth(self.skeleton))
         if self.found and not (best := _least(self.found)).orientable:
@@ -70,6 +80,8 @@ class Search:
 
     def finalists(self, topology: str) -> list[Candidate]:
         """The distinct films that may be the least, from the likeliest."""
+        if topology == "junctions":
+            return _distinct(self.found)
         two_sided = _distinct([film for film in self.found if film.orientable])
         if topology == "orientable":
             return two_sided
@@ -84,6 +96,16 @@ class Search:
                 yield film
             if _is_confirmed(films):
                 return
+
+    def _dipped(self) -> Iterator[Candidate]:
+        rules = Rules.dipped(self.skeleton)
+        for number in range(FRAME_LATTICES):
+            if film := self._attempt(rules, number):
+                yield film
+                hits = sum(map(_least(self.found).resembles, self.found))
+                spent = sum(len(lattice.points) for lattice in self._lattices) > FRAME_POINTS
+                if 2 * hits - len(self.found) >= FRAME_LEAD or (spent and len(self.found) >= 3):
+                    return
 
     def _two_sided(self, start: Directions, ceiling: float) -> Iterator[Candidate]:
         """Climb among the wires' directions, by reversing one at a time. Give up above the `ceiling`."""

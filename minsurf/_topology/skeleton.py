@@ -14,7 +14,7 @@ from .._arrays import Flags, Floats, Indices
 from .._errors import InputError
 from .._lazy import lazy
 from .rods import TIE, Polylines, Rods, distances_to_segments, first_greatest
-from .spacing import NARROWEST, Gaps, Spacing, measure_gaps, rounded_place, spacing_for, whole_parts
+from .spacing import LARGEST, NARROWEST, Gaps, Spacing, measure_gaps, rounded_place, spacing_for, whole_parts
 
 SHORTCUT = 0.05  # of the spacing, by which a segment may miss the wire
 GAP_SHORTCUT = 0.25  # and of the gap, so that no strand passes through another
@@ -32,11 +32,12 @@ class Skeleton:
     segments: Indices  # (k, 2), each in the direction of its rod
     rod: Indices  # (k,)
     parameters: Floats  # (k, 2)
+    largest: float  # the spacing far from any gap
 
     @classmethod
-    def of(cls, rods: Rods) -> Skeleton:
-        gaps = measure_gaps(rods)
-        spacing = spacing_for(gaps)
+    def of(cls, rods: Rods, largest: float = LARGEST) -> Skeleton:
+        gaps = measure_gaps(rods, largest)
+        spacing = spacing_for(gaps, largest)
         lines = _sheltered(_spaced(_simplified(gaps, spacing), spacing))
         points, segments = _joined(lines)
         axes = _own_axes(points)
@@ -52,6 +53,7 @@ class Skeleton:
             segments[ranked],
             lines.rod[ranked],
             lines.parameters[ranked],
+            largest,
         )
 
     @lazy

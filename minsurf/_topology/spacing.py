@@ -15,7 +15,7 @@ from .._kernels.scatter import spacings
 from .rods import Polylines, Rods
 
 # Lengths are in units of the radius of the ball that holds the wires.
-LARGEST = 0.15  # spacing, far from any gap
+LARGEST = 0.15  # spacing, far from any gap, unless a search asks for another
 SLOPE = 0.5  # of the spacing away from a gap; the points that a gap costs go as its inverse square
 GAP_SHARE = 0.5  # the spacing in a gap, over its width: a point must fit between its sides
 DETOUR = 3.0  # two points face across a gap if the way along the wire is this many times longer
@@ -32,9 +32,10 @@ GAP_SAG = 1 / 16  # and of the gap
 @dataclass(frozen=True)
 class Spacing:
     sources: Floats  # (k, 4) a point, and the spacing there
+    largest: float
 
     def __call__(self, points: Floats) -> Floats:
-        return spacings(np.ascontiguousarray(points), self.sources, SLOPE, LARGEST)
+        return spacings(np.ascontiguousarray(points), self.sources, SLOPE, self.largest)
 
 
 class Gaps(NamedTuple):
@@ -43,14 +44,14 @@ class Gaps(NamedTuple):
     places: Floats  # (k, 3)
 
 
-def measure_gaps(rods: Rods) -> Gaps:
+def measure_gaps(rods: Rods, largest: float) -> Gaps:
     """Raises InputError if the rods touch, or one is too small beside the others."""
     lines = fine_polylines(rods)
     _check_lengths(lines)
     between = _node_distances(lines)
     while True:
         clearance = Clearance(lines.ends, lines.first, rods.nodes, between)
-        widths, fractions = clearance.gaps(LARGEST / GAP_SHARE, DETOUR, NEIGHBOURLY, LARGEST)
+        widths, fractions = clearance.gaps(largest / GAP_SHARE, DETOUR, NEIGHBOURLY, LARGEST)
         places = lines.ends[:, 0] + fractions[:, None] * (lines.ends[:, 1] - lines.ends[:, 0])
         sags = lines.sags / (GAP_SAG * np.maximum(widths, NARROWEST))
         if (touching := (widths < NARROWEST) & (sags <= 1)).any():
@@ -60,22 +61,22 @@ def measure_gaps(rods: Rods) -> Gaps:
         lines = lines.divided(1 + (sags > 1))
 
 
-def spacing_for(gaps: Gaps) -> Spacing:
+def spacing_for(gaps: Gaps, largest: float) -> Spacing:
     lines = gaps.lines
     nodes = lines.rods.nodes
     least_points = np.where(nodes[:, 0] == nodes[:, 1], RING_POINTS, ROD_POINTS)
     on_rods = np.bincount(lines.rod, lines.lengths) / least_points
     wanted = np.minimum(on_rods[lines.rod], GAP_SHARE * gaps.widths)
     floor = wanted.min()
-    while floor < LARGEST and _point_counts(lines, np.maximum(wanted, floor)).sum() > BUDGET:
+    while floor < largest and _point_counts(lines, np.maximum(wanted, floor)).sum() > BUDGET:
         floor *= 1.1
     wanted = np.maximum(wanted, floor)
-    chosen = np.flatnonzero(wanted < LARGEST)
+    chosen = np.flatnonzero(wanted < largest)
     if len(chosen) > MOST_SOURCES:
         stretch = np.cumsum(2 * _point_counts(lines, wanted))[chosen].astype(int)
         ranked = np.lexsort((wanted[chosen], stretch))
         chosen = chosen[ranked[np.unique(stretch[ranked], return_index=True)[1]]]
-    return Spacing(np.column_stack([gaps.places[chosen], wanted[chosen]]))
+    return Spacing(np.column_stack([gaps.places[chosen], wanted[chosen]]), largest)
 
 
 def whole_parts(ratios: Floats) -> np.ndarray:

@@ -11,7 +11,7 @@ from minsurf import Wire
 from minsurf._invariants import self_crossing
 from minsurf._kernels.chain import Chain
 from minsurf._kernels.clearance import Clearance
-from minsurf._kernels.plateau import pull_apart, unlawful_count
+from minsurf._kernels.plateau import pull_apart, unlawful_vertices
 from minsurf._kernels.smoothing import smooth
 from minsurf._topology import Candidate
 from minsurf._topology.lattice import Lattice
@@ -85,7 +85,7 @@ def test_the_cone_in_a_cube_is_opened():
     points = np.vstack([CUBE, [0.5, 0.5, 0.5]])
     faces = np.column_stack([nodes, np.full(len(wires), 8, np.int32)])
     chain = Chain(points, 8, faces, loop_labels(nodes), False, True)
-    assert unlawful_count(chain) == 1
+    assert unlawful_vertices(chain) == [8]
     assert pull_apart(chain) == 1
     for _ in range(100):
         smooth(chain, 10)

@@ -15,9 +15,11 @@ from ..._kernels.flat import creases
 from ..._kernels.nodes import transfer
 from ..._lazy import lazy
 from ..model.contacts import Contacts
+from ..model.foam import FoamMesh
 from ..model.mesh import FlatMesh
 from ..model.problem import Problem
 from .energy import ROUNDING, Iterate, evaluate
+from .junctions import lasting_errors
 from .newton import Equilibrium
 from .reference import truncation
 from .space import Space
@@ -62,6 +64,7 @@ class Estimate:
     changes: Changes
     bends: Floats  # for each element, the least cosine between its flat triangle and a neighbour's
     folded: Flags
+    lasting: Floats | float = 0.0  # the part of `errors` that no higher order removes
 
     @property
     def iterate(self) -> Iterate:
@@ -223,9 +226,15 @@ def _with_other_errors(
     """Add to the changes still to come: the gap to the wire, folds, the iteration's rest, and rounding."""
     now, mesh = equilibrium.iterate, space.mesh
     errors = changes.tails + np.bincount(mesh.rim.sides // 3, rim.errors, len(mesh.elements))
+    lasting: Floats | float = 0.0
+    if isinstance(mesh, FoamMesh):
+        lasting = SAFETY * lasting_errors(space, mesh, now.gradient, rim.conormals)
+        errors += lasting
     bends = creases(now.nodes, mesh.elements, mesh.neighbours)[1]
     folded = (now.alignment < ALIGNED) | (bends < CREASED)
     np.maximum(errors, now.areas, out=errors, where=folded)
     total = float(errors.sum()) + SAFETY * equilibrium.remaining + space.problem.noise
     error = total / abs(rim.area) + ROUNDING / 2
-    return Estimate(space, equilibrium, rim.conormals, rim.area, error, errors, changes, bends, folded)
+    return Estimate(
+        space, equilibrium, rim.conormals, rim.area, error, errors, changes, bends, folded, lasting
+    )

@@ -11,6 +11,8 @@ from ..._kernels.nodes import advance, complement, resolve
 from ..._kernels.sliding import largest_move, slide_motions
 from ..._support import Plane, Support
 from ..model.contacts import AT_EDGE, Corner
+from ..model.foam import FoamMesh
+from .junctions import direct_junctions
 from .space import Space
 
 JUMP = 0.7  # of the largest edge: a contact line that jumps further may land on another part of its support
@@ -66,6 +68,9 @@ def normal_motions(space: Space, nodes: Floats, gradient: Floats) -> Motions:
     """Along the film's normals inside; across a contact line within its support; along a corner's edge."""
     starts = space.solver.starts
     directions = space.elements.normals(nodes, starts)
+    if isinstance(space.mesh, FoamMesh):
+        sliding = direct_junctions(space, space.mesh, nodes, gradient, starts, directions)
+        return Motions(space, starts, directions, sliding)
     if not space.contacts.lines:
         return Motions(space, starts, directions)
     if space.body is not None:

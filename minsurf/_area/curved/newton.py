@@ -94,7 +94,7 @@ class _Descent:
     def advance(self) -> bool:
         step, self.next_step = self.next_step, None
         if step is None:
-            self.hessian = _most_exact(self.space, self.now, self.hessian)
+            self.hessian = most_exact(self.space, self.now, self.hessian)
         if (hessian := self.hessian) is None:
             self.remaining, self.settled = np.inf, False
             return False
@@ -159,7 +159,7 @@ class _Descent:
         return False
 
 
-def _most_exact(space: Space, now: Iterate, last: Hessian | None) -> Hessian | None:
+def most_exact(space: Space, now: Iterate, last: Hessian | None) -> Hessian | None:
     """The most exact blend that is definite, from one step above the `last` one downwards."""
     motions = normal_motions(space, now.nodes, now.gradient)
     first = 0 if last is None else max(EXACTNESS.index(last.exactness) - 1, 0)

@@ -46,7 +46,9 @@ def forecast(film: Estimate, exponents: Floats, order: int) -> Floats:
         errors = film.errors * np.maximum(np.maximum(changes.ratios, FASTEST) ** (order - now), slow)
     else:
         errors = film.errors
-    return np.where(film.folded, np.maximum(film.errors, film.iterate.areas), errors + 1e-300)
+    return np.where(
+        film.folded, np.maximum(film.errors, film.iterate.areas), np.maximum(errors, film.lasting) + 1e-300
+    )
 
 
 def refinement(film: Estimate, exponents: Floats, tol: float, max_nodes: int) -> Refinement:

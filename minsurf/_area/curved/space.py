@@ -6,10 +6,12 @@ import numpy as np
 
 from ..._arrays import Flags, Floats, Indices
 from ..._kernels.elements import AreaElements
+from ..._kernels.foam import AT_POINT
 from ..._kernels.frontal import LDL
 from ..._kernels.nodes import bend, number_nodes, rim_nodes, transfer
 from ..._lazy import lazy
 from ..model.contacts import Contacts
+from ..model.foam import FoamMesh
 from ..model.mesh import FlatMesh
 from ..model.problem import Problem
 from .body import Body
@@ -25,7 +27,7 @@ class Space:
         self.order = order
         self.dim = mesh.points.shape[1]
         self.reference = reference(order)
-        self.cells, self.count = number_nodes(mesh.elements, mesh.neighbours, len(mesh.points), order)
+        self.cells, self.count = number_nodes(mesh.elements, mesh.mates, len(mesh.points), order)
         self.elements = AreaElements(self.cells, self.reference, self.dim)
 
         rim = mesh.rim
@@ -35,6 +37,8 @@ class Space:
         self.rim_parameters, self.rim_points = problem.outline.place(
             rim.label, rim.parameters, self.reference.fractions
         )
+        if isinstance(mesh, FoamMesh):
+            self._join(mesh)
         self.contacts = Contacts(problem.supports, rim, self.rim_nodes)
         self.body: Body | None = None
         if problem.filling is not None:
@@ -42,6 +46,13 @@ class Space:
         # A film under pressure is locally even about its normal, so odd orders add next to nothing.
         self.stride = 2 if self.body else 1
         self.left_out: Flags | None = None
+
+    def _join(self, mesh: FoamMesh) -> None:
+        """List the nodes along each edge of a junction. They have two unknowns, and three at its points."""
+        element, side = np.divmod(mesh.junction_sides, 3)
+        self.junction_nodes = self.cells[element[:, None], self.reference.sides[0, side]]
+        self.unknown_counts[self.junction_nodes] *= 2
+        self.unknown_counts[: len(mesh.points)][mesh.kinds == AT_POINT] = 3
 
     def leave_out(self, elements: Flags) -> None:
         """Hold the nodes that only these elements have. Most along a dense wire are too small to matter."""

@@ -64,6 +64,11 @@ class FlatMesh:
     def neighbours(self) -> Indices:
         return find_neighbours(self.elements, len(self.points))
 
+    @property
+    def mates(self) -> Indices:
+        """For each side, an earlier triangle on its edge if there is one."""
+        return self.neighbours
+
     @lazy
     def tree(self) -> tuple[Indices, Indices, Indices]:
         return merge_tree(self.elements, len(self.points))
@@ -72,6 +77,11 @@ class FlatMesh:
     def rim(self) -> Rim:
         traced = trace_boundary(self.elements, self.neighbours, self.following, self.label, self.parameter)
         return Rim(*traced, self.parameter[traced[0]])
+
+    @property
+    def track(self) -> Rim:
+        """The rim with each edge only once, as it is unless several sheets rest on a wire."""
+        return self.rim
 
     @lazy
     def wire(self) -> Indices:
@@ -87,6 +97,10 @@ class FlatMesh:
     @property
     def euler_characteristic(self) -> int:
         return len(self.points) - (len(self.elements) + int(np.count_nonzero(self.following >= 0))) // 2
+
+    @property
+    def is_disk(self) -> bool:
+        return self.euler_characteristic == 1
 
     def angle_sums(self) -> tuple[Floats, Flags]:
         """The film's angle round each vertex, and which vertices are branch points."""

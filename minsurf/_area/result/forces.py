@@ -114,17 +114,22 @@ def gradients(problem: Problem, pull: Pull) -> list[Floats | None]:
     """For each wire that was made from points, the derivative of the area with respect to them."""
     if all(wire._source is None for wire in problem.wires):
         return [None] * len(problem.wires)
+    loads = wire_loads(problem, pull)
+    return [wire._pull_back(*loads[w]) for w, wire in enumerate(problem.wires)]
+
+
+def wire_loads(problem: Problem, pull: Pull) -> dict[int, tuple[Floats, Floats]]:
+    """For each wire, the parameters (k,) of a rule along it, and the loads (k, d) there in the user's units."""
     places, loads = pull.loads(_breaks(problem, pull))
     owners, t = pull.rim.label[places.astype(np.intp)], pull.parameters_at(places)
     loads = loads.reshape(len(t), -1)
     if pull.is_balanced and owners.min() >= 0:  # no support takes a share of the pull
         loads = balanced(problem.outline.points(owners, t), loads)
     loads = problem.coordinates.directions_out(loads) * problem.coordinates.scale
-    found: list[Floats | None] = [None] * len(problem.wires)
+    found = {}
     for label, edges, _ in pull.rim.arcs:
-        if label >= 0:
-            own = slice(*np.searchsorted(places, (edges.start, edges.stop)))
-            found[label] = problem.wires[label]._pull_back(t[own], loads[own])
+        own = slice(*np.searchsorted(places, (edges.start, edges.stop)))
+        found[label] = t[own], loads[own]
     return found
 
 

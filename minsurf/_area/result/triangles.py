@@ -31,9 +31,11 @@ class Sample(NamedTuple):
     places: Floats  # theirs: the number of a rim edge, plus the fraction along it
 
 
-def sample(film: Estimate, edge_length: float | None, max_nodes: int) -> Sample:
+def sample(
+    film: Estimate, edge_length: float | None, max_nodes: int, kind: type[Cutter] | None = None
+) -> Sample:
     """Cut each element, or each piece of it, into equal triangles whose vertices lie on the film."""
-    cutter, mesh = _Cutter(film), film.space.mesh
+    cutter, mesh = (kind or Cutter)(film), film.space.mesh
     if edge_length is not None:
         divisions = _divisions(cutter.longest_sides(), edge_length)
         cutter.bisect(PIECE * divisions * edge_length)
@@ -56,7 +58,7 @@ def sample(film: Estimate, edge_length: float | None, max_nodes: int) -> Sample:
             return result
 
 
-class _Cutter:
+class Cutter:
     """A film's elements, or pieces of them."""
 
     def __init__(self, film: Estimate) -> None:
@@ -65,13 +67,13 @@ class _Cutter:
         self.patches = Patches(self.nodes, space.cells, space.reference.to_control, space.reference.powers)
         mesh = space.mesh
         self.elements = mesh.elements
-        self.neighbours = mesh.neighbours
+        self.mates = mesh.mates
         self.vertex_count = len(mesh.points)
         self.parent = np.arange(len(mesh.elements), dtype=np.int32)
         self.corners = np.eye(3) + np.zeros((len(mesh.elements), 1, 1))
         self.pieces: Pieces | None = None
         self.rim = np.full(mesh.elements.shape, -1, np.int32)
-        self.rim.ravel()[mesh.rim.sides] = 2 * np.arange(len(mesh.rim.sides)) + mesh.rim.reversed
+        self.rim.ravel()[mesh.track.sides] = 2 * np.arange(len(mesh.track.sides)) + mesh.track.reversed
 
     def longest_sides(self) -> Floats:
         return creases(self.nodes, self.space.mesh.elements, self.space.mesh.neighbours)[0]
@@ -82,19 +84,23 @@ class _Cutter:
             self.pieces = Pieces(self.patches, vertices, self.elements, self.parent, self.corners)
         self.pieces.bisect(longest)
         self.elements = self.pieces.elements
-        self.neighbours = self.pieces.neighbours
+        self.mates = self.pieces.neighbours
         self.vertex_count = self.pieces.vertex_count
         self.parent, self.corners = self.pieces.arrays()
 
-    def divided(self, divisions: int) -> Sample:
-        cells, count = number_nodes(self.elements, self.neighbours, self.vertex_count, divisions)
+    def lattice_points(self, divisions: int) -> tuple[Floats, Indices, Floats]:
+        """The points, the faces, and each point's place on the rim, which is negative off it."""
+        cells, count = number_nodes(self.elements, self.mates, self.vertex_count, divisions)
         weights = lattice(divisions) / divisions
         points, places = self.patches.sample(self.parent, self.corners, weights, cells, count, self.rim)
+        return points, cells.take(small_triangles(divisions), axis=1).reshape(-1, 3), places
+
+    def divided(self, divisions: int) -> Sample:
+        points, faces, places = self.lattice_points(divisions)
         boundary = np.flatnonzero(places >= 0).astype(np.int32)
         boundary = boundary[np.argsort(places[boundary])]
-        faces = cells.take(small_triangles(divisions), axis=1).reshape(-1, 3)
         if thin_share(points, faces) > THIN_SHARE:
-            unlabelled = np.full(count, INNER, np.int32)  # flips do not look at the labels
+            unlabelled = np.full(len(points), INNER, np.int32)  # flips do not look at the labels
             outline = self.space.problem.outline
             faces = Sheet(outline, points, faces, unlabelled, places, unlabelled, places).delaunay()
         return Sample(points, faces, boundary, places[boundary])

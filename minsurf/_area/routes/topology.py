@@ -46,10 +46,8 @@ def check_topology(
 ) -> None:
     if topology is None:
         return
-    if not isinstance(topology, str) or topology not in ("disk", *SEARCHED, "junctions"):
-        raise InputError(f'topology must be "disk", "orientable" or "any", not {topology!r}')
-    if topology == "junctions":
-        raise InputError('topology="junctions" is not available: use "any" for the least smooth film')
+    if not isinstance(topology, str) or topology not in ("disk", *SEARCHED):
+        raise InputError(f'topology must be "disk", "orientable", "any" or "junctions", not {topology!r}')
     if topology == "disk":
         if start is not None and not _has_genus_0(start):
             raise InputError(
@@ -65,7 +63,7 @@ def check_topology(
 
 def least_film(boundary: Boundary, start: Film | UserMesh | None, topology: str, options: Options) -> Film:
     """The least of the search's finalists, the disk and the film from `start`."""
-    options = _counting(options)
+    options = counting(options)
     if is_planar(boundary.wires):
         film = _whole(cold_film(boundary, options), options)
     elif len(groups := within_reach(boundary.wires)) > 1:
@@ -197,7 +195,7 @@ def _stopped(film: Film, options: Options) -> Film:
     return replace(film, converged=False, status="stopped", message=describe("stopped", film.error, options))
 
 
-def _counting(options: Options) -> Options:
+def counting(options: Options) -> Options:
     """The options with a callback whose iterations run on from one rival to the next."""
     if (callback := options.callback) is None:
         return options

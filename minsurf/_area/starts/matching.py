@@ -44,7 +44,7 @@ def matched(problem: Problem, given: UserMesh) -> tuple[Problem, FlatMesh]:
     for w, k in owners.items():
         loops[k], fractions = _along_closed(points, loops[k], _track(problem, w))
         label[loops[k]] = w
-        parameter[loops[k]] = _parameters(problem, w, fractions)
+        parameter[loops[k]] = parameters_at(problem, w, fractions)
 
     free = [k for k in range(len(loops)) if k not in owners.values()]
     open_wires = [w for w, wire in enumerate(problem.wires) if not wire.closed]
@@ -57,7 +57,7 @@ def matched(problem: Problem, given: UserMesh) -> tuple[Problem, FlatMesh]:
         following[loop] = np.roll(loop, -1)
     for w, vertices in on_wires.items():
         label[vertices[:-1]] = w
-        parameter[vertices] = _parameters(problem, w, _fractions(points[vertices]))
+        parameter[vertices] = parameters_at(problem, w, length_fractions(points[vertices]))
     for k in free:
         _label_contacts(problem, points, loops[k], label)
 
@@ -90,7 +90,7 @@ def _along_closed(points: Floats, loop: Indices, track: Floats) -> tuple[Indices
         np.fft.rfft(track, axis=0) * np.fft.rfft(_resampled(points[way]), axis=0).conj() for way in ways
     ]
     way, shift = divmod(int(np.fft.irfft(np.sum(spectra, axis=2)).argmax()), SAMPLES)
-    return ways[way], (_fractions(points[np.append(ways[way], loop[0])])[:-1] + shift / SAMPLES) % 1
+    return ways[way], (length_fractions(points[np.append(ways[way], loop[0])])[:-1] + shift / SAMPLES) % 1
 
 
 def _stretches(points: Floats, loops: list[Indices], free: list[int], track: Floats) -> list[_Stretch]:
@@ -163,7 +163,7 @@ def _edge_lengths(mesh: FlatMesh) -> Floats:
     return lengths
 
 
-def _parameters(problem: Problem, wire: int, fractions: Floats) -> Floats:
+def parameters_at(problem: Problem, wire: int, fractions: Floats) -> Floats:
     """The parameters at these fractions of a wire's length."""
     t, lengths = problem.wires[wire]._length_table
     at = np.interp(fractions * lengths[-1], lengths, t)
@@ -173,10 +173,10 @@ def _parameters(problem: Problem, wire: int, fractions: Floats) -> Floats:
 
 
 def _track(problem: Problem, wire: int) -> Floats:
-    return problem.curves[wire].points(_parameters(problem, wire, np.arange(SAMPLES) / SAMPLES))
+    return problem.curves[wire].points(parameters_at(problem, wire, np.arange(SAMPLES) / SAMPLES))
 
 
-def _fractions(path: Floats) -> Floats:
+def length_fractions(path: Floats) -> Floats:
     """The share of a path's length up to each of its points; they rise even where points repeat."""
     steps = np.linalg.norm(np.diff(path, axis=0), axis=1)
     lengths = np.append(0, np.cumsum(steps + 1e-10 * steps.mean() + 1e-300))
@@ -185,7 +185,9 @@ def _fractions(path: Floats) -> Floats:
 
 def _resampled(path: Floats, closed: bool = True) -> Floats:
     path = np.vstack([path, path[0]]) if closed else path
-    return np.column_stack([np.interp(np.arange(SAMPLES) / SAMPLES, _fractions(path), x) for x in path.T])
+    return np.column_stack(
+        [np.interp(np.arange(SAMPLES) / SAMPLES, length_fractions(path), x) for x in path.T]
+    )
 
 
 def _misfit(a: Floats, b: Floats) -> float:

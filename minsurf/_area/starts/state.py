@@ -119,7 +119,7 @@ def recall(problem: Problem, start: Film, stored: StoredMesh) -> FlatMesh:
     mesh = stored.mesh(stored.nodes_in(problem), stored.parameter.copy(), problem.coordinates.scale)
     for w, (old, new) in enumerate(zip(_followed(start, stored), problem.wires, strict=True)):
         on = mesh.wire == w
-        mesh.parameter[on] = np.interp(mesh.parameter[on], *_landmarks(old, new))
+        mesh.parameter[on] = np.interp(mesh.parameter[on], *landmarks(old, new))
     return mesh
 
 
@@ -127,7 +127,7 @@ def _followed(film: Film, stored: StoredMesh) -> list[Wire]:
     return [wire._reversed() if w in stored.backward_wires else wire for w, wire in enumerate(film._wires)]
 
 
-def _landmarks(old: Wire, new: Wire) -> tuple[Floats, Floats]:
+def landmarks(old: Wire, new: Wire) -> tuple[Floats, Floats]:
     """Parameters that correspond: those of the user's points if they are as many, or else the corners."""
     if old._source is not None and new._source is not None and len(old._breaks) == len(new._breaks):
         return old._breaks, new._breaks
@@ -148,7 +148,7 @@ def check_state(film: Film) -> None:
         raise KeyError("following")
     dim = film.vertices.shape[1]
     for array, shape in ((stored.origin, (dim,)), (stored.nodes, (len(stored.nodes), dim))):
-        _require_numbers(array, shape)
+        require_numbers(array, shape)
     require(stored.backwards.ndim == 1 and stored.backwards.dtype.kind == "i", "has arrays of the wrong type")
     open_wires = {w for w, wire in enumerate(film._wires) if not wire.closed}
     require(stored.backward_wires <= open_wires, "turns a wire that is not open")
@@ -166,12 +166,12 @@ def check_state(film: Film) -> None:
     carried = stored_carried(film)
     for by_element in (stored.errors, carried and carried.weights):
         if by_element is not None:
-            _require_numbers(by_element, (len(mesh.elements),))
+            require_numbers(by_element, (len(mesh.elements),))
             require(0 <= by_element.min() <= by_element.max() < HUGE, "has impossible errors")
     require(stored.errors is None or stored.order >= LOWEST, "has errors that its order cannot give")
     require(carried is None or min(carried.thin, carried.travel) >= 0, "has an impossible history")
 
 
-def _require_numbers(array: np.ndarray, shape: tuple[int, ...]) -> None:
+def require_numbers(array: np.ndarray, shape: tuple[int, ...]) -> None:
     require(array.shape == shape and array.dtype == np.float64, "has arrays of the wrong shape or type")
     require(np.isfinite(array).all(), "is not finite")

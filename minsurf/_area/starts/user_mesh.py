@@ -21,14 +21,26 @@ class UserMesh(NamedTuple):
     loops: list[Indices]
 
 
-def checked_mesh(start: Any) -> UserMesh:
+def welded_mesh(start: Any) -> tuple[Floats, Indices]:
+    """Any number of faces may share an edge."""
     try:
         vertices, faces = start
     except (TypeError, ValueError):
         raise InputError("start must be an earlier film, or a pair (vertices, faces)") from None
     vertices, faces = triangle_mesh(vertices, faces, "the mesh")
     check_dimension(vertices.shape[1], "the nodes of the mesh")
-    faces = _welded(vertices, faces)
+    return vertices, _welded(vertices, faces)
+
+
+def has_junctions(vertices: Floats, faces: Indices) -> bool:
+    return bool((find_neighbours(faces, len(vertices)) == -2).any())
+
+
+def checked_mesh(start: Any) -> UserMesh:
+    return manifold_mesh(*welded_mesh(start))
+
+
+def manifold_mesh(vertices: Floats, faces: Indices) -> UserMesh:
     _check_manifold(vertices, faces)
     faces = _oriented(faces, find_neighbours(faces, len(vertices)))
     return UserMesh(vertices, faces, _boundary_loops(faces, find_neighbours(faces, len(vertices))))

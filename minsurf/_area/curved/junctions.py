@@ -1,0 +1,141 @@
+"""What junctions add to a curved film: their motions, their singular points, and errors of their own."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._arrays import Floats, Indices
+from ..._kernels.foam import AT_POINT, LANDING, PINNED
+from ..._kernels.nodes import complement
+from ..._wire.series import norms
+from ..model.foam import FoamMesh
+from ..model.problem import Problem
+from .space import Space
+
+DIFFERENCE = (
+    1e-5  # of a rod's parameters: the step that gives its tangent to ten digits, and its bend to five
+)
+# A junction that meets a rod at a right angle resists a slide with a stiffness near 1, and one that leaves
+# it along the tangent with none. This much keeps the second from running off, and bounds the first's gain.
+SLIDE_STIFFNESS = 0.05
+# Sheets whose joint pull on a run of rod of length L exceeds a third one's by e lift off it by about this
+# times e L, as the first sine wave on two half planes at 120 degrees does. They gain half of e times that.
+LIFT = 0.21
+
+
+def perpendiculars(vectors: Floats) -> Floats:
+    """For (k, 3) vectors, two unit vectors that are normal to each and to one another: (k, 2, 3)."""
+    vectors = np.ascontiguousarray(vectors)
+    first = complement(vectors, np.eye(3)[np.abs(vectors).argmin(1)])
+    return np.concatenate([first, complement(vectors, first[:, 0].copy())], axis=1)
+
+
+def junction_tangents(space: Space, nodes: Floats) -> Floats:
+    """(n, 3): of no set length or sign, and zero off the junctions."""
+    along = space.junction_nodes
+    tangents = (space.reference.side_slopes @ nodes[along]).reshape(-1, 3)
+    total = np.zeros_like(nodes)
+    total[along.ravel()] = tangents
+    tangents[(total[along.ravel()] * tangents).sum(1) < 0] *= -1
+    total[:] = 0
+    np.add.at(total, along.ravel(), tangents)
+    return total
+
+
+def rod_derivatives(problem: Problem, mesh: FoamMesh, vertices: np.ndarray) -> tuple[Floats, Floats]:
+    """The first and second derivatives of the rods, by their parameters, at vertices inside them."""
+    rod, t = mesh.label[vertices], mesh.parameter[vertices]
+    step = DIFFERENCE * np.diff(mesh.intervals)[rod]
+    behind, here, ahead = (problem.outline.points(rod, t + k * step[:, 0]) for k in (-1, 0, 1))
+    return (ahead - behind) / (2 * step), (ahead - 2 * here + behind) / step**2
+
+
+def direct_junctions(
+    space: Space, mesh: FoamMesh, nodes: Floats, gradient: Floats, starts: Indices, directions: Floats
+) -> Floats | None:
+    """Fill in the `directions` across junctions, every way at their points, and along rods where they land.
+
+    Returns the band that sliding adds to the second derivative, if any vertex slides.
+    """
+    counts = space.unknown_counts
+    on_lines = np.flatnonzero(counts == 2)
+    directions[starts[on_lines, None] + np.arange(2)] = perpendiculars(
+        junction_tangents(space, nodes)[on_lines]
+    )
+    directions[starts[:-1][counts == 3, None] + np.arange(3)] = np.eye(3)
+    sliding = np.flatnonzero((mesh.kinds == LANDING) & (counts[: len(mesh.kinds)] > 0))
+    if not len(sliding):
+        return None
+    tangents, bends = rod_derivatives(space.problem, mesh, sliding)
+    speeds = norms(tangents)
+    directions[starts[sliding]] = tangents / speeds[:, None]
+    band = np.zeros((len(directions), 1))
+    band[starts[sliding], 0] = SLIDE_STIFFNESS + np.maximum((gradient[sliding] * bends).sum(1), 0) / speeds**2
+    return band
+
+
+def foam_exponents(mesh: FoamMesh) -> Floats:
+    """For each vertex, the power of the distance that the film may grow with; inf where it is smooth.
+
+    With a the widest angle of a sheet there, it is pi / a at a junction point, and between two rods. A
+    junction holds its sheets no more than a support does, so where one meets a rod it is half of that.
+    """
+    corners = mesh.points[mesh.elements]
+    ahead, behind = np.roll(corners, -1, axis=1) - corners, np.roll(corners, 1, axis=1) - corners
+    special = np.isin(mesh.kinds, (AT_POINT, LANDING, PINNED))[mesh.elements]
+    ahead, behind, vertices = ahead[special], behind[special], mesh.elements[special]
+    angles = np.arctan2(norms(np.cross(ahead, behind)), (ahead * behind).sum(1))
+    sheet = np.unique(mesh.loops, return_inverse=True)[1][special.nonzero()[0]]
+    fan = np.unique(sheet * len(mesh.points) + vertices, return_inverse=True)[1]
+    widest = np.zeros(len(mesh.points))
+    np.maximum.at(widest, vertices, np.bincount(fan, angles)[fan])
+    on_junction = np.zeros(len(mesh.points), bool)
+    for end in (1, 2):
+        on_junction[mesh.elements[mesh.junction_sides // 3, (mesh.junction_sides + end) % 3]] = True
+    widest[on_junction & (mesh.kinds != AT_POINT)] *= 2
+    return np.divide(np.pi, widest, out=np.full(len(widest), np.inf), where=widest > 0)
+
+
+class Lifts(NamedTuple):
+    """For each side of the rim, what would happen if sheets that rest on a rod there could leave it."""
+
+    widths: Floats  # of the new sheet
+    gains: Floats
+
+
+def lifts(space: Space, mesh: FoamMesh, conormals: Floats) -> Lifts:
+    """Two sheets that meet on a rod at less than 120 degrees would rather form a junction beside it."""
+    edges, weights = mesh.rod_edges, space.reference.side_weights
+    loops = mesh.loops[mesh.rim.sides // 3]
+    speeds = norms(conormals)
+    unit = conormals / (speeds[:, :, None] + 1e-300)
+    excess = np.zeros_like(speeds)
+    for apart in range(1, int(np.bincount(edges).max())):
+        first = np.flatnonzero(edges[:-apart] == edges[apart:])
+        third = loops[first] != loops[first + apart]  # two sheets of one label join with no other
+        excess[first] = np.maximum(excess[first], norms(unit[first] + unit[first + apart]) - third[:, None])
+    excess[:, [0, -1]] = excess[:, [1, -2]]  # a vertex may be singular
+    lengths, squares = speeds @ weights, excess**2 @ weights
+    pulled = np.flatnonzero(squares)
+    run = np.cumsum(
+        (np.diff(edges[pulled], prepend=-2) > 1) | (np.diff(mesh.rim.label[pulled], prepend=-1) != 0)
+    )
+    runs = np.zeros_like(lengths)
+    runs[pulled] = np.bincount(run, lengths[pulled])[run]
+    return Lifts(LIFT * runs * np.sqrt(squares), LIFT / 2 * runs * squares * lengths)
+
+
+def lasting_errors(space: Space, mesh: FoamMesh, gradient: Floats, conormals: Floats) -> Floats:
+    """For each element, the area that no higher order gains, but junctions would by leaving or sliding."""
+    rim = mesh.rim
+    gains = lifts(space, mesh, conormals).gains
+    sliding = np.flatnonzero(mesh.kinds == LANDING)
+    if len(sliding):
+        tangents = rod_derivatives(space.problem, mesh, sliding)[0]
+        at_vertex = np.zeros(len(mesh.points))
+        forces = (gradient[sliding] * tangents).sum(1) / norms(tangents)
+        at_vertex[sliding] = forces**2 / (2 * SLIDE_STIFFNESS) / np.bincount(rim.ends.ravel())[sliding]
+        gains += at_vertex[rim.ends].sum(1)
+    return np.asarray(np.bincount(rim.sides // 3, gains, len(mesh.elements)), float)

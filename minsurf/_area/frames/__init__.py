@@ -1,0 +1,1 @@
+"""Films with junctions: what they need beside the solver for smooth ones."""

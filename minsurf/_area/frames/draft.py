@@ -1,0 +1,63 @@
+"""A mesh with junctions as plain arrays, with the path that each rod takes through it."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._arrays import Floats, Indices, Labels
+from ..._invariants import sheet_labels
+from ..._meshes import edge_keys
+
+
+class Draft(NamedTuple):
+    points: Floats  # (n, 3), each in some face
+    faces: Indices
+    sizes: Floats  # (n,)
+    edges: Indices  # (k, 2) along the rods, at least two on each
+    rod: Indices  # (k,)
+    parameters: Floats  # (k, 2)
+
+    def tips(self) -> Indices:
+        """(r, 2) the vertices with the least and the greatest parameter on each rod."""
+        order = np.lexsort((self.parameters[:, 0], self.rod))
+        starts = np.flatnonzero(np.diff(self.rod[order], prepend=-1, append=-1))
+        return np.column_stack([self.edges[order[starts[:-1]], 0], self.edges[order[starts[1:] - 1], 1]])
+
+    def loops(self) -> Labels:
+        """A label for each face, such that they cancel on every edge off the rods; see `_topology.rules`.
+
+        Nothing else relates them, so the film keeps closing off the very loops that it does. A sheet that
+        closes off none gets 0.
+        """
+        sheets = sheet_labels(self.faces, self.edges)
+        names = edge_keys(self.faces, np.roll(self.faces, -1, axis=1)).ravel()
+        edges, edge, counts = np.unique(names, return_inverse=True, return_counts=True)
+        sides = np.flatnonzero(((counts != 2) & ~np.isin(edges, edge_keys(*self.edges.T)))[edge])
+        sums: dict[int, int] = {}  # a bit for each sheet on the edge
+        for own, sheet in zip(edge[sides].tolist(), sheets[sides // 3].tolist(), strict=True):
+            sums[own] = sums.get(own, 0) ^ 1 << sheet
+        return _general_solution(set(sums.values()), int(sheets.max()) + 1)[sheets]
+
+    def sums_on_rods(self, loops: Labels) -> Labels:
+        """(k,) of the labels on each of the `edges`."""
+        names = edge_keys(self.faces, np.roll(self.faces, -1, axis=1)).ravel()
+        edges, edge = np.unique(np.append(names, edge_keys(*self.edges.T)), return_inverse=True)
+        sums = np.zeros(len(edges), np.int64)
+        np.bitwise_xor.at(sums, edge[: len(names)], np.repeat(loops, 3))
+        return sums[edge[len(names) :]]
+
+
+def _general_solution(equations: set[int], count: int) -> Labels:
+    """Random labels for `count` sheets, such that those in each set of bits add to 0. Gaussian elimination."""
+    pivots: dict[int, int] = {}
+    for equation in equations:
+        while equation and (top := equation.bit_length() - 1) in pivots:
+            equation ^= pivots[top]
+        if equation:
+            pivots[top] = equation
+    labels = np.random.default_rng(0).integers(-(2**63), 2**63, count)
+    for top, equation in sorted(pivots.items()):
+        labels[top] = np.bitwise_xor.reduce(labels[[k for k in range(top) if equation >> k & 1]])
+    return labels

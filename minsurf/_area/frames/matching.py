@@ -1,0 +1,150 @@
+"""Finds the path that each rod of a frame takes through a mesh from elsewhere."""
+
+from __future__ import annotations
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._arrays import Floats, Indices, Labels
+from ..._checks import place
+from ..._errors import InputError
+from ..._frame import Frame
+from ..._kernels.nodes import number_nodes
+from ..._meshes import edge_keys
+from ..._wire.series import norms
+from ..result.triangles import small_triangles
+from ..starts.matching import COARSENING, length_fractions, parameters_at
+from .draft import Draft
+from .problem import FrameProblem
+
+SAMPLES = 200  # points on a rod, to which the distances of edges are measured
+NEAR = 0.02  # of the frame's radius: edges that are nearer to a rod all serve it about as well
+INLAND = 10  # an edge or a vertex off the mesh's boundary must be this many times nearer to be taken
+
+
+class _Edges(NamedTuple):
+    ends: Indices  # (k, 2)
+    faces: np.ndarray  # how many each has
+
+    @classmethod
+    def of(cls, faces: Indices) -> _Edges:
+        ahead = np.roll(faces, -1, axis=1)
+        _, first, counts = np.unique(edge_keys(faces, ahead), return_index=True, return_counts=True)
+        return cls(np.column_stack([faces.flat[first], ahead.flat[first]]), counts)
+
+
+def frame_of_mesh(vertices: Floats, faces: Indices) -> Frame:
+    """The frame of its free edges. A rod on which two sheets rest cannot be told from a crease."""
+    edges = free_edges(faces)
+    if not len(edges):
+        raise InputError("the mesh is closed, so it has no boundary to hold a film")
+    counts = np.bincount(edges.ravel())
+    if (counts == 1).any():
+        raise InputError(
+            f"the mesh's boundary comes to an end at {place(vertices[(counts == 1).argmax()])}, as where two "
+            "sheets rest on a rod: give the frame too"
+        )
+    return Frame.from_edges(vertices, edges)
+
+
+def free_edges(faces: Indices) -> Indices:
+    """Those (k, 2) with one face."""
+    edges = _Edges.of(faces)
+    return edges.ends[edges.faces == 1]
+
+
+def matched(problem: FrameProblem, vertices: Floats, faces: Indices) -> tuple[Draft, Labels]:
+    """The mesh in the problem's coordinates, and its labels. Raises InputError if it does not fit the rods."""
+    used, renamed = np.unique(faces, return_inverse=True)
+    points, faces = problem.coordinates.points_in(vertices[used]), renamed.reshape(-1, 3).astype(np.int32)
+    paths = _paths(problem, points, _Edges.of(faces))
+    if min(map(len, paths)) < 3:  # every rod needs a vertex inside it
+        points, faces = _quartered(points, faces)
+        paths = _paths(problem, points, _Edges.of(faces))
+    edges = np.concatenate([np.column_stack([path[:-1], path[1:]]) for path in paths])
+    rod = np.repeat(np.arange(len(paths), dtype=np.int32), [len(path) - 1 for path in paths])
+    along = [parameters_at(problem, w, length_fractions(points[path])) for w, path in enumerate(paths)]
+    for wire, t in zip(problem.wires, along, strict=True):
+        t[[0, -1]] = wire.interval
+    parameters = np.concatenate([np.column_stack([t[:-1], t[1:]]) for t in along])
+    draft = Draft(points, faces, _sizes(problem, points, faces), edges, rod, parameters)
+    _check_paths(problem, draft, paths)
+    loops = draft.loops()
+    if not loops.all():
+        raise _misfit(
+            problem, points[faces[(loops == 0).argmax()]], "has a sheet that no loop of the frame holds"
+        )
+    if not (sums := draft.sums_on_rods(loops)).all():
+        raise _misfit(problem, points[edges[(sums == 0).argmax()]], "does not end on the rod")
+    return draft, loops
+
+
+def _paths(problem: FrameProblem, points: Floats, edges: _Edges) -> list[Indices]:
+    """For each rod, the shortest way between its ends, on which an edge counts for more the further off it is."""
+    from scipy.sparse import csr_matrix
+    from scipy.sparse.csgraph import dijkstra
+    from scipy.spatial import KDTree
+
+    tails, heads = edges.ends.T
+    costs = (norms(points[tails] - points[heads]) + 1e-300) * np.where(edges.faces == 1, 1, INLAND)
+    penalties = np.full(len(points), INLAND)
+    penalties[edges.ends[edges.faces != 2]] = 1
+    anchors: dict[int, int] = {}
+
+    def nearest(point: Floats) -> int:
+        return int((norms(points - point) * penalties).argmin())
+
+    paths = []
+    for w, (first, last) in enumerate(problem.frame._nodes.tolist()):
+        track = problem.curves[w].points(parameters_at(problem, w, np.linspace(0, 1, SAMPLES)))
+        away = KDTree(track).query((points[tails] + points[heads]) / 2)[0]
+        graph = csr_matrix((costs * (NEAR + away), (tails, heads)), (len(points), len(points)))
+        between = [nearest(track[k * SAMPLES // 3]) for k in (1, 2)] if first == last else []
+        stops = [anchors.setdefault(first, nearest(track[0])), *between]
+        stops.append(anchors.setdefault(last, nearest(track[-1])))
+        path = stops[:1]
+        for here, there in pairwise(stops):
+            onward = dijkstra(graph, False, there, return_predecessors=True)[1]
+            if onward[here] < 0:
+                raise _misfit(problem, track[SAMPLES // 2, None], "has no edges along the rod")
+            while path[-1] != there:
+                path.append(onward[path[-1]])
+        paths.append(np.array(path, np.int32))
+    return paths
+
+
+def _check_paths(problem: FrameProblem, draft: Draft, paths: list[Indices]) -> None:
+    """They must not meet but at the nodes, and must leave no edge of the mesh hanging."""
+    first = np.unique(problem.frame._nodes, return_index=True)[1]
+    nodes = np.array([path[[0, -1]] for path in paths]).ravel()[first]
+    uses = np.bincount(np.concatenate([nodes, *(path[1:-1] for path in paths)]))
+    if uses.max() > 1:
+        raise _misfit(problem, draft.points[uses.argmax(), None], "has too few edges to follow each rod")
+    free = free_edges(draft.faces)
+    hanging = free[~np.isin(edge_keys(*free.T), edge_keys(*draft.edges.T))]
+    if len(hanging):
+        raise _misfit(problem, draft.points[hanging[0]], "has a free edge that is on no rod")
+
+
+def _misfit(problem: FrameProblem, points: Floats, fault: str) -> InputError:
+    return InputError(f"the mesh {fault}, at {place(problem.coordinates.points_out(points.mean(0)))}")
+
+
+def _quartered(points: Floats, faces: Indices) -> tuple[Floats, Indices]:
+    names = edge_keys(faces[:, [1, 2, 0]], faces[:, [2, 0, 1]])
+    _, first, edge = np.unique(names, return_index=True, return_inverse=True)
+    mates = (first[edge] // 3).astype(np.int32).reshape(-1, 3)
+    cells, count = number_nodes(faces, mates, len(points), 2)
+    finer = np.resize(points, (count, 3))
+    finer[cells[:, 3:]] = (points[faces[:, [1, 2, 0]]] + points[faces[:, [2, 0, 1]]]) / 2
+    return finer, cells[:, small_triangles(2)].reshape(-1, 3)
+
+
+def _sizes(problem: FrameProblem, points: Floats, faces: Indices) -> Floats:
+    """The longest edge at each vertex, but for the finest detail."""
+    ends = _Edges.of(faces).ends
+    sizes = np.full(len(points), problem.largest / COARSENING)
+    np.maximum.at(sizes, ends.ravel(), np.repeat(norms(points[ends[:, 0]] - points[ends[:, 1]]), 2))
+    return sizes

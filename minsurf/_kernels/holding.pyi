@@ -1,0 +1,3 @@
+from minsurf._arrays import Floats, Indices
+
+def hold_back(x: Floats, elements: Indices, moves: Floats, strain: float) -> bool: ...

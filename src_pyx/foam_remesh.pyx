@@ -1,0 +1,377 @@
+"""Makes the triangles of a film with junctions well shaped and of the right size.
+
+Only `close_gaps` changes the topology. It takes out the sheets and junctions that have all but vanished.
+"""
+
+from libc.math cimport INFINITY, sqrt
+
+from minsurf._kernels.chain cimport FREE, NODE, STAR, Chain, Vertex, Wing
+from minsurf._kernels.dense cimport (
+    complete_basis, corner_dot, distance, dot, double_area, keeps_side, normalise, reject, shape
+)
+from minsurf._kernels.foam cimport IN_SHEET, ON_JUNCTION, ON_ROD, PINNED, FoamChain, Span
+from minsurf._kernels.signals cimport count_work
+from minsurf._kernels.surgery cimport each_edge, flip_all, follow_bends, grade
+
+# A sheet or a junction that is narrower than this share of the size is closed. Curved elements can follow
+# a wider one, and what a narrower one would gain is in the error estimate.
+cdef double GAP = 0.05
+NARROWEST = GAP
+cdef double SHUT = 0.005  # and one this narrow is closed even if it would stay open
+
+cdef double LONG = 1.45, SHORT = 0.55  # edges are kept between these multiples of the size
+cdef double TINY = 0.15  # an edge this short is collapsed whatever that does, so that a neck can pinch
+cdef double SLOPE = 0.7  # growth of the size with distance
+cdef double TURN = 0.4  # radians that a rod or a junction may turn along an edge of the right size
+cdef double PINNED_SIZE = 2  # the most size, over the length of an edge that cannot be collapsed
+cdef double BLUNT = -0.3  # cosine of a sheet's corner so blunt that one triangle in it cannot follow the film
+cdef double GOOD = 0.4  # squared sine of a least angle that is not worth smoothing
+cdef double PASSABLE = 0.1  # and of one that a collapse may leave
+cdef int SPLIT_PASSES = 12  # each halves the edges, and no size falls by more at once
+
+
+def resize(FoamChain chain, double largest, double smallest, double finest):
+    """Set the sizes: what was requested and the rods need, from `smallest` to `largest`.
+
+    Where the film bends they are less, down to `finest` times that.
+    """
+    cdef int v
+    with nogil:
+        for v in range(chain.vertex_count):
+            chain.vertex[v].size = max(min(chain.vertex[v].requested, largest), smallest)
+        each_edge(chain, follow_rod)
+        grade(chain, SLOPE)
+    follow_bends(chain, SLOPE, finest)
+
+
+cdef inline bint is_last(FoamChain chain, int v) noexcept nogil:
+    """Whether v is the only vertex inside its rod."""
+    cdef const Vertex* vertex = chain.vertex + v
+    return vertex.rod >= 0 and chain.vertex[vertex.preceding].rod == chain.vertex[vertex.following].rod == NODE
+
+
+cdef int follow_rod(Chain given, int a, int b) except -1 nogil:
+    cdef Span span
+    if not (<FoamChain>given).span(a, b, &span):
+        return 0
+    cdef double size = rod_size(<FoamChain>given, &span)
+    given.vertex[a].size = min(given.vertex[a].size, size)
+    given.vertex[b].size = min(given.vertex[b].size, size)
+    return 0
+
+
+cdef double rod_size(FoamChain chain, const Span* span) noexcept nogil:
+    """From the rod's curvature, seen at the thirds so that an S shows, and from the room between corners."""
+    cdef const double* a = chain.vertex[span.tail].x
+    cdef const double* b = chain.vertex[span.head].x
+    cdef double length = distance(a, b, 3), end = chain.outline.unwrap(span.rod, span.start, span.end)
+    cdef double size = INFINITY, twice
+    cdef double[3] x
+    cdef int k
+    if chain.outline.skipped(span.rod, span.start, span.end):
+        return size
+    if chain.kind(span.tail) == chain.kind(span.head) == PINNED:
+        size = PINNED_SIZE * length
+    if is_last(chain, span.tail):
+        size = min(size, PINNED_SIZE * distance(chain.vertex[chain.vertex[span.tail].preceding].x, b, 3))
+    for k in range(1, 3):
+        chain.outline.point(span.rod, span.start + (end - span.start) * k / 3, x)
+        twice = double_area(x, a, b, 3)
+        if twice > 1e-6 * length * length + 1e-14:  # the radius is that of the circle through the three
+            size = min(size, TURN * distance(x, a, 3) * distance(x, b, 3) * length / (2 * twice))
+    return size
+
+
+def close_gaps(FoamChain chain):
+    """Merge each junction or point that has come very near to another, or to a rod. Returns how many."""
+    cdef int count
+    with nogil:
+        count = each_edge(chain, close_gap)
+    return count
+
+
+cdef int close_gap(Chain chain, int a, int b) except -1 nogil:
+    return close_edge(<FoamChain>chain, a, b) or close_sliver(<FoamChain>chain, a, b)
+
+
+cdef int close_edge(FoamChain chain, int a, int b) except -1 nogil:
+    cdef Wing[STAR] wings
+    cdef Span span
+    if distance(chain.vertex[a].x, chain.vertex[b].x, 3) >= GAP * min(chain.vertex[a].size, chain.vertex[b].size):
+        return 0
+    cdef int sheets = chain.hinge(a, b, wings)
+    if chain.kind(a) > chain.kind(b):
+        a, b = b, a
+    if sheets == 0 or chain.kind(a) == PINNED or is_last(chain, a) or is_plain(chain, a, b, sheets):
+        return 0
+    if chain.vertex[a].rod != FREE and not chain.span(a, b, &span):
+        return 0
+    if not is_vanishing(chain, a, chain.vertex[b].x, chain.vertex[b].rod != FREE):
+        return 0
+    return come_to_rest(chain, a, b)
+
+
+cdef int close_sliver(FoamChain chain, int a, int b) except -1 nogil:
+    """If the edge ends a sheet, and a triangle on it has next to no height, put the apex on the edge."""
+    cdef Wing[STAR] wings
+    cdef Span span
+    cdef int sheets = chain.hinge(a, b, wings), k, apex, axis
+    cdef double[3] foot
+    cdef bint on_rod = chain.span(a, b, &span)
+    cdef Vertex* vertex = chain.vertex
+    if sheets <= 2 and not on_rod:
+        return 0
+    if on_rod and chain.outline.skipped(span.rod, span.start, span.end):
+        return 0
+    cdef double length = distance(vertex[a].x, vertex[b].x, 3), fraction, height
+    for k in range(sheets):
+        apex = wings[k].q
+        fraction = corner_dot(vertex[a].x, vertex[apex].x, vertex[b].x, 3) / (length * length + 1e-300)
+        height = double_area(vertex[apex].x, vertex[a].x, vertex[b].x, 3) / (length + 1e-300)
+        if not 0 < fraction < 1 or height >= GAP * min(vertex[a].size, vertex[b].size, vertex[apex].size):
+            continue
+        if chain.kind(apex) == IN_SHEET or (on_rod and vertex[apex].rod != FREE):
+            continue
+        for axis in range(3):
+            foot[axis] = vertex[a].x[axis] + fraction * (vertex[b].x[axis] - vertex[a].x[axis])
+        if vertex[apex].rod == FREE and not is_vanishing(chain, apex, foot, on_rod):
+            continue
+        if on_rod:
+            return come_to_rest(chain, apex, chain.insert(a, b, fraction))
+        return come_to_rest(chain, chain.insert(a, b, fraction), apex)
+    return 0
+
+
+cdef bint is_vanishing(FoamChain chain, int v, const double* x, bint on_rod) noexcept nogil:
+    """Whether the small gap from v to x is to close: if that gains, or the estimate would see the loss."""
+    cdef const Vertex* vertex = chain.vertex
+    cdef double rise = 0
+    cdef Wing wing
+    cdef int k
+    if on_rod and chain.kind(v) == ON_JUNCTION:
+        return True
+    for k in range(vertex[v].count):
+        wing = chain.wing(vertex[v].star[k], v)
+        rise += double_area(x, vertex[wing.p].x, vertex[wing.q].x, 3)
+        rise -= double_area(vertex[v].x, vertex[wing.p].x, vertex[wing.q].x, 3)
+    return rise < 0 or distance(vertex[v].x, x, 3) < SHUT * vertex[v].size
+
+
+cdef int come_to_rest(FoamChain chain, int gone, int kept) except -1 nogil:
+    chain.remove(gone, kept)
+    chain.vertex[kept].rested = True
+    return 1
+
+
+cdef bint is_plain(FoamChain chain, int gone, int kept, int sheets) noexcept nogil:
+    """Whether `gone` would move within its own sheet, junction or rod."""
+    cdef Span span
+    cdef int kind = chain.kind(gone)
+    if kind == ON_ROD:
+        return chain.span(gone, kept, &span) and not is_last(chain, gone)
+    return kind == IN_SHEET or (kind == ON_JUNCTION and sheets > 2)
+
+
+def remesh(FoamChain chain):
+    """Collapse, split, flip and smooth towards the sizes of `resize`. Returns how many vertices came or went."""
+    cdef int changes, splits, v, _
+    with nogil:
+        while each_edge(chain, insert_corner):
+            flip_all(chain)
+        changes = each_edge(chain, collapse)
+        flip_all(chain)
+        for _ in range(SPLIT_PASSES):
+            splits = each_edge(chain, split)
+            changes += splits
+            if splits == 0:
+                break
+            flip_all(chain)
+        for v in range(chain.vertex_count):
+            count_work(&chain.work, 64 * chain.vertex[v].count)
+            if 0 < chain.vertex[v].count <= STAR:
+                smooth_vertex(chain, v)
+        flip_all(chain)
+    return changes
+
+
+cdef int insert_corner(Chain chain, int a, int b) except -1 nogil:
+    cdef Span span
+    if not (<FoamChain>chain).span(a, b, &span):
+        return 0
+    if not (<FoamChain>chain).outline.skipped(span.rod, span.start, span.end):
+        return 0
+    (<FoamChain>chain).insert(a, b, 0.5)
+    return 1
+
+
+cdef inline double stretch(Chain chain, int a, int b) noexcept nogil:
+    """The length of ab in units of the size, which is averaged logarithmically."""
+    cdef double p = chain.vertex[a].size, q = chain.vertex[b].size
+    return 6 * distance(chain.vertex[a].x, chain.vertex[b].x, 3) / (4 * sqrt(p * q) + p + q)
+
+
+cdef bint ends_sheet(Chain chain, int a, int b) noexcept nogil:
+    cdef Wing[STAR] wings
+    cdef int count = chain.hinge(a, b, wings)
+    return count > 2 or chain.is_wire(wings, count)
+
+
+cdef bint is_blunt_ear(Chain chain, int tip, int a, int b) noexcept nogil:
+    """Whether a triangle has two sides on the edge of its sheet, which meet at a wide angle."""
+    cdef const double* x = chain.vertex[tip].x
+    cdef const double* p = chain.vertex[a].x
+    cdef const double* q = chain.vertex[b].x
+    if corner_dot(x, p, q, 3) >= BLUNT * distance(x, p, 3) * distance(x, q, 3):
+        return False
+    return ends_sheet(chain, tip, a) and ends_sheet(chain, tip, b)
+
+
+cdef bint cuts_off_blunt_ear(Chain chain, int a, int b) noexcept nogil:
+    cdef Wing[STAR] wings
+    if chain.hinge(a, b, wings) != 2 or chain.is_wire(wings, 2):
+        return False
+    return is_blunt_ear(chain, wings[0].q, a, b) or is_blunt_ear(chain, wings[1].q, a, b)
+
+
+cdef int split(Chain chain, int a, int b) except -1 nogil:
+    cdef double ratio = stretch(chain, a, b)
+    if ratio <= LONG and not (ratio > SHORT and cuts_off_blunt_ear(chain, a, b)):
+        return 0
+    cdef double reach = SLOPE * distance(chain.vertex[a].x, chain.vertex[b].x, 3) / 2
+    cdef int v = (<FoamChain>chain).insert(a, b, 0.5)
+    cdef Vertex* vertex = chain.vertex
+    vertex[v].size = min(vertex[v].size, min(vertex[a].size, vertex[b].size) + reach)
+    return 1
+
+
+cdef int collapse(Chain chain, int a, int b) except -1 nogil:
+    cdef Wing[STAR] wings
+    cdef double ratio = stretch(chain, a, b)
+    if ratio >= SHORT or chain.vertex[a].count + chain.vertex[b].count > STAR:
+        return 0
+    cdef int sheets = chain.hinge(a, b, wings), gone, kept, end
+    if sheets == 0:
+        return 0
+    for end in range(2):
+        gone = a if end else b
+        kept = a + b - gone
+        if is_plain(<FoamChain>chain, gone, kept, sheets) and may_collapse(chain, gone, kept, sheets, ratio):
+            (<FoamChain>chain).remove(gone, kept)
+            return 1
+    return 0
+
+
+cdef bint may_collapse(Chain chain, int gone, int kept, int sheets, double ratio) noexcept nogil:
+    """Whether the topology stays, and the triangles keep their sides and passable shapes."""
+    cdef int[2 * STAR] ends, counts
+    cdef Wing[STAR] wings
+    cdef Wing wing
+    cdef const Vertex* vertex = chain.vertex
+    cdef double before = 1, after = 1
+    cdef int shared = 0, k
+    if ratio < (TINY if vertex[gone].rod == FREE and sheets == 2 else GAP):
+        return True
+    for k in range(chain.ring(gone, ends, counts)):
+        if ends[k] != kept:
+            if chain.hinge(kept, ends[k], wings):
+                shared += 1
+            elif ratio > TINY and stretch(chain, kept, ends[k]) > LONG:
+                return False
+    if shared != sheets:
+        return False
+    for k in range(vertex[gone].count):
+        wing = chain.wing(vertex[gone].star[k], gone)
+        before = min(before, shape(vertex[gone].x, vertex[wing.p].x, vertex[wing.q].x, 3))
+        if wing.p == kept or wing.q == kept:
+            continue
+        if chain.find(kept, wing.p, wing.q) >= 0:
+            return False
+        if not keeps_side(vertex[gone].x, vertex[kept].x, vertex[wing.p].x, vertex[wing.q].x, 3):
+            return False
+        after = min(after, shape(vertex[kept].x, vertex[wing.p].x, vertex[wing.q].x, 3))
+    return after >= min(before, PASSABLE)
+
+
+cdef double worst_shape(Chain chain, int v, const double* x) noexcept nogil:
+    """Of the triangles at v if it were at x; -1 if that turns one over."""
+    cdef const Vertex* vertex = chain.vertex
+    cdef double worst = 1
+    cdef Wing wing
+    cdef int k
+    for k in range(vertex[v].count):
+        wing = chain.wing(vertex[v].star[k], v)
+        if not keeps_side(vertex[v].x, x, vertex[wing.p].x, vertex[wing.q].x, 3):
+            return -1
+        worst = min(worst, shape(x, vertex[wing.p].x, vertex[wing.q].x, 3))
+    return worst
+
+
+cdef void smooth_vertex(FoamChain chain, int v) noexcept nogil:
+    """Move v along its sheet, junction or rod towards the middle of its neighbours, if the shapes gain."""
+    cdef Vertex* vertex = chain.vertex + v
+    cdef double worst = worst_shape(chain, v, vertex.x), t = vertex.t
+    cdef double[3] target
+    cdef int k
+    if worst > GOOD:
+        return
+    cdef int kind = chain.kind(v)
+    if kind == IN_SHEET:
+        sheet_target(chain, v, target)
+    elif kind == ON_JUNCTION:
+        junction_target(chain, v, target)
+    elif kind == ON_ROD:
+        t = chain.outline.between(
+            vertex.rod, chain.parameter(vertex.preceding, vertex.rod, False),
+            chain.parameter(vertex.following, vertex.rod, True), 0.5
+        )
+        chain.outline.point(vertex.rod, t, target)
+    else:
+        return
+    if worst_shape(chain, v, target) > worst:
+        vertex.t = t
+        for k in range(3):
+            vertex.x[k] = target[k]
+
+
+cdef void sheet_target(Chain chain, int v, double* target) noexcept nogil:
+    """The neighbours' mean, in the tangent plane."""
+    cdef const Vertex* vertex = chain.vertex
+    cdef double[3] p, q, cross, normal
+    cdef double sign
+    cdef Wing wing
+    cdef int k, axis
+    for axis in range(3):
+        target[axis] = normal[axis] = 0
+    for k in range(vertex[v].count):
+        wing = chain.wing(vertex[v].star[k], v)
+        for axis in range(3):
+            p[axis] = vertex[wing.p].x[axis] - vertex[v].x[axis]
+            q[axis] = vertex[wing.q].x[axis] - vertex[v].x[axis]
+            target[axis] += (p[axis] + q[axis]) / (2 * vertex[v].count)
+        complete_basis(p, q, 3, cross)
+        sign = -1 if dot(cross, normal, 3) < 0 else 1
+        for axis in range(3):
+            normal[axis] += sign * cross[axis]
+    normalise(normal, 3)
+    reject(target, normal, 3)
+    for axis in range(3):
+        target[axis] += vertex[v].x[axis]
+
+
+cdef void junction_target(Chain chain, int v, double* target) noexcept nogil:
+    """Midway between the two neighbours on the junction, by a move along their chord."""
+    cdef int[2 * STAR] ends, counts
+    cdef const double* x = chain.vertex[v].x
+    cdef const double* a = NULL
+    cdef const double* b = NULL
+    cdef int k
+    for k in range(chain.ring(v, ends, counts)):
+        if counts[k] > 2:
+            b = a
+            a = chain.vertex[ends[k]].x
+    for k in range(3):
+        target[k] = b[k] - a[k]
+    normalise(target, 3)
+    cdef double along = (dot(a, target, 3) + dot(b, target, 3)) / 2 - dot(x, target, 3)
+    for k in range(3):
+        target[k] = x[k] + along * target[k]
