@@ -33,7 +33,8 @@ cdef class FoamChain(Chain):
         points, elements, loops = self.arrays()
         integers = np.full((4, len(points)), -1, np.int32)
         reals = np.empty((2, len(points)))
-        cdef int[::1] label = integers[0], following = integers[1], preceding = integers[2], kinds = integers[3]
+        cdef int[::1] label = integers[0], following = integers[1]
+        cdef int[::1] preceding = integers[2], kinds = integers[3]
         cdef double[::1] parameter = reals[0], sizes = reals[1]
         cdef int[::1] name = np.empty(self.vertex_count, np.int32)
         cdef const Vertex* vertex

@@ -47,7 +47,9 @@ def resize(FoamChain chain, double largest, double smallest, double finest):
 cdef inline bint is_last(FoamChain chain, int v) noexcept nogil:
     """Whether v is the only vertex inside its rod."""
     cdef const Vertex* vertex = chain.vertex + v
-    return vertex.rod >= 0 and chain.vertex[vertex.preceding].rod == chain.vertex[vertex.following].rod == NODE
+    if vertex.rod < 0:
+        return False
+    return chain.vertex[vertex.preceding].rod == chain.vertex[vertex.following].rod == NODE
 
 
 cdef int follow_rod(Chain given, int a, int b) except -1 nogil:
@@ -97,7 +99,8 @@ cdef int close_gap(Chain chain, int a, int b) except -1 nogil:
 cdef int close_edge(FoamChain chain, int a, int b) except -1 nogil:
     cdef Wing[STAR] wings
     cdef Span span
-    if distance(chain.vertex[a].x, chain.vertex[b].x, 3) >= GAP * min(chain.vertex[a].size, chain.vertex[b].size):
+    cdef const Vertex* vertex = chain.vertex
+    if distance(vertex[a].x, vertex[b].x, 3) >= GAP * min(vertex[a].size, vertex[b].size):
         return 0
     cdef int sheets = chain.hinge(a, b, wings)
     if chain.kind(a) > chain.kind(b):
@@ -173,7 +176,7 @@ cdef bint is_plain(FoamChain chain, int gone, int kept, int sheets) noexcept nog
 
 
 def remesh(FoamChain chain):
-    """Collapse, split, flip and smooth towards the sizes of `resize`. Returns how many vertices came or went."""
+    """Collapse, split, flip and smooth towards the sizes of `resize`. Returns the vertices added or lost."""
     cdef int changes, splits, v, _
     with nogil:
         while each_edge(chain, insert_corner):

@@ -213,7 +213,7 @@ cdef void set_slope(Chain chain, int v, const Link* link, Fan* fan) noexcept nog
 cdef Pull best_pull(
     Chain chain, int v, const Link* link, const double* directions, double ceiling
 ) noexcept nogil:
-    """The fans and the direction that lower the area fastest. It has no fans if no rate is below `ceiling`."""
+    """The fans and the direction that lower the area fastest. No fans if no rate is below `ceiling`."""
     cdef bint free = chain.vertex[v].rod == FREE
     # Off the wire the two halves move apart, so it is all the same which of them the last fan is in.
     cdef int movable = min(link.fan_count - free, MOVABLE), chosen, k, axis, cuts

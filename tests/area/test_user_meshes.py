@@ -93,7 +93,7 @@ def test_a_conformal_film_or_a_plain_mesh_starts_any_problem():
     ("start", "cause"),
     [
         (TETRAHEDRON, "closed.* face 0"),
-        ((np.eye(5, 3), [(0, 1, 2), (0, 1, 3), (0, 1, 4)]), r"from vertex 0 to vertex 1, at \(0.5, 0.5, 0\)"),
+        ((np.eye(5, 3), [(0, 1, 2), (0, 1, 3), (0, 1, 4)]), r"boundary comes to an end at \(1, 0, 0\)"),
         ((np.r_[np.eye(4, 3), [(1, 1, 1)]], [(0, 1, 2), (2, 3, 4)]), r"meet at vertex 2, at \(0, 0, 1\)"),
         ((np.eye(3), [(0, 1, 3)]), r"triangle 0 .* \(0, 1, 3\)"),
         ((np.eye(3), [(0, 1, 1)]), "three different"),

@@ -182,7 +182,7 @@ def test_the_command_line(tmp_path, capsys):
         (lambda t: (np.cos(t), np.sin(t), np.cos(2 * t), np.sin(2 * t)), {}, "three dimensions, not 4"),
         (ring(np.array([0, 0, 1])), {"support": Plane((0, 0, 0), (0, 0, 1))}, "takes no support"),
         (ELL, {"start": (ELL, [(0, 1, 2)]), "stable": False}, "stable=False"),
-        (TREFOIL, {"topology": "junctions"}, "not available"),
+        (TREFOIL, {"topology": "junctions", "support": Plane((0, 0, -9), (0, 0, 1))}, "takes no support"),
         (TREFOIL, {"topology": "Any"}, 'must be "disk", "orientable" or "any"'),
         (TREFOIL, {"topology": np.ones(2)}, "must be"),
     ],

@@ -50,7 +50,7 @@ class Draft(NamedTuple):
 
 
 def _general_solution(equations: set[int], count: int) -> Labels:
-    """Random labels for `count` sheets, such that those in each set of bits add to 0. Gaussian elimination."""
+    """Random labels for `count` sheets, such that those in each set of bits add to 0, by elimination."""
     pivots: dict[int, int] = {}
     for equation in equations:
         while equation and (top := equation.bit_length() - 1) in pivots:

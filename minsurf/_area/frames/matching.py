@@ -56,7 +56,7 @@ def free_edges(faces: Indices) -> Indices:
 
 
 def matched(problem: FrameProblem, vertices: Floats, faces: Indices) -> tuple[Draft, Labels]:
-    """The mesh in the problem's coordinates, and its labels. Raises InputError if it does not fit the rods."""
+    """The mesh in the problem's coordinates, and its labels. Raises InputError if it does not fit."""
     used, renamed = np.unique(faces, return_inverse=True)
     points, faces = problem.coordinates.points_in(vertices[used]), renamed.reshape(-1, 3).astype(np.int32)
     paths = _paths(problem, points, _Edges.of(faces))
@@ -82,7 +82,7 @@ def matched(problem: FrameProblem, vertices: Floats, faces: Indices) -> tuple[Dr
 
 
 def _paths(problem: FrameProblem, points: Floats, edges: _Edges) -> list[Indices]:
-    """For each rod, the shortest way between its ends, on which an edge counts for more the further off it is."""
+    """For each rod, the shortest way between its ends, with edges dearer the further off they are."""
     from scipy.sparse import csr_matrix
     from scipy.sparse.csgraph import dijkstra
     from scipy.spatial import KDTree
@@ -106,7 +106,7 @@ def _paths(problem: FrameProblem, points: Floats, edges: _Edges) -> list[Indices
         stops.append(anchors.setdefault(last, nearest(track[-1])))
         path = stops[:1]
         for here, there in pairwise(stops):
-            onward = dijkstra(graph, False, there, return_predecessors=True)[1]
+            onward = dijkstra(graph, False, [there], return_predecessors=True)[1][0]
             if onward[here] < 0:
                 raise _misfit(problem, track[SAMPLES // 2, None], "has no edges along the rod")
             while path[-1] != there:

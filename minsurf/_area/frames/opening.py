@@ -53,7 +53,7 @@ def with_burst_bubble(mesh: FoamMesh, vertex: int, choice: int) -> FoamMesh:
 
 
 def _regions(link: Indices, arms: Floats) -> list[list[Step]]:
-    """The faces of the link as a map on the sphere: at each of its vertices, a walk takes the next edge round."""
+    """The faces of the link as a map on the sphere: at each vertex, a walk takes the next edge round."""
     onward: dict[Step, Step] = {}
     for p in np.unique(link).tolist():
         around = link[(link == p).any(1)].sum(1) - p

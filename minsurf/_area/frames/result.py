@@ -57,7 +57,7 @@ def foam_film(problem: FrameProblem, solution: Solution, options: Options) -> Fi
 
 
 def _pull(film: Estimate, mesh: FoamMesh) -> Pull:
-    """The sum of the sheets' conormals, corrected to agree with the reactions, which are far more accurate."""
+    """The sum of the sheets' conormals, corrected to agree with the far more accurate reactions."""
     space, reactions = film.space, film.iterate.pull
     once = np.flatnonzero(np.diff(mesh.rod_edges, prepend=-1))
     nodes, weights = space.rim_nodes[once], space.reference.side_weights

@@ -119,7 +119,7 @@ def gradients(problem: Problem, pull: Pull) -> list[Floats | None]:
 
 
 def wire_loads(problem: Problem, pull: Pull) -> dict[int, tuple[Floats, Floats]]:
-    """For each wire, the parameters (k,) of a rule along it, and the loads (k, d) there in the user's units."""
+    """For each wire, the parameters (k,) of a rule along it, and the loads (k, d) in the user's units."""
     places, loads = pull.loads(_breaks(problem, pull))
     owners, t = pull.rim.label[places.astype(np.intp)], pull.parameters_at(places)
     loads = loads.reshape(len(t), -1)
