@@ -183,7 +183,7 @@ def test_the_command_line(tmp_path, capsys):
         (ring(np.array([0, 0, 1])), {"support": Plane((0, 0, 0), (0, 0, 1))}, "takes no support"),
         (ELL, {"start": (ELL, [(0, 1, 2)]), "stable": False}, "stable=False"),
         (TREFOIL, {"topology": "junctions", "support": Plane((0, 0, -9), (0, 0, 1))}, "takes no support"),
-        (TREFOIL, {"topology": "Any"}, 'must be "disk", "orientable" or "any"'),
+        (TREFOIL, {"topology": "Any"}, 'must be "disk", "orientable", "any" or "junctions"'),
         (TREFOIL, {"topology": np.ones(2)}, "must be"),
     ],
 )

@@ -31,7 +31,8 @@ def converge(problem: Problem, mesh: FoamMesh, monitor: Monitor, tol: float | No
     if solution.status != "converged":
         return solution
     film = solution.film
-    assert isinstance(solved := film.mesh, FoamMesh)
+    solved = film.mesh
+    assert isinstance(solved, FoamMesh)
     if unlawful := unlawful_vertices(solved.chain(problem)):
         where = place(problem.coordinates.points_out(solved.points[unlawful[0]]))
         return Solution(film, "stalled", reason=f"the sheets at {where} do not meet as Plateau's laws ask")

@@ -111,5 +111,6 @@ def _followed(frame: Frame, start: Start, options: Options) -> Film:
 
     solution = searched(search, problem, options)
     film = foam_film(problem, solution, options)
-    assert isinstance(end := solution.film.mesh, FoamMesh)
+    end = solution.film.mesh
+    assert isinstance(end, FoamMesh)
     return replace(film, message=change_of_form(mesh, end) + film.message)
