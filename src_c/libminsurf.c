@@ -18,6 +18,7 @@
 #include "python_startup.h"
 
 static _Thread_local char message[1024];
+static _Thread_local char warning[sizeof message];
 static char start_failure[sizeof message]; /* why Python did not start; empty if it did */
 static pthread_once_t started = PTHREAD_ONCE_INIT;
 static char root[PATH_MAX]; /* the folder that holds the minsurf package */
@@ -167,7 +168,7 @@ static int report_exception(void) {
     return MINSURF_FAILED;
 }
 
-/* Calls bridge.call(name, arguments), which returns (status, message, a new film or None). */
+/* Calls bridge.call(name, arguments), which returns (status, message, warning, a new film or None). */
 static int call(const char *name, minsurf_film **result, const char *format, ...) {
     fenv_t environment;
     int status;
@@ -186,8 +187,9 @@ static int call(const char *name, minsurf_film **result, const char *format, ...
     va_end(values);
     PyObject *bridge = arguments ? import_bridge() : NULL;
     PyObject *reply = bridge ? PyObject_CallMethod(bridge, "call", "sO", name, arguments) : NULL;
-    const char *text;
-    if (reply && PyArg_ParseTuple(reply, "iyO", &status, &text, &film)) {
+    const char *text, *doubt;
+    if (reply && PyArg_ParseTuple(reply, "iyyO", &status, &text, &doubt, &film)) {
+        if (*doubt) snprintf(warning, sizeof warning, "%s", doubt);
         if (status != MINSURF_OK) report(status, text);
         if (result && film != Py_None) *result = (minsurf_film *)Py_NewRef(film);
     } else {
@@ -228,6 +230,15 @@ int minsurf_solve_fluid(const double *points, const int *counts, int wires, int 
                 amount, tension, ARRAY(weight), tol, edge_length, FILM(start));
 }
 
+int minsurf_solve_frame(const double *points, int count, const int *edges, int edge_count, double gap,
+                        double tol, double edge_length, const minsurf_film *start, minsurf_film **film) {
+    *warning = '\0';
+    if (!film) return report(MINSURF_BAD_INPUT, "the place for the film is NULL");
+    *film = NULL;
+    return call("solve_frame", film, "(O&iO&idddO&)", ARRAY(points), count, ARRAY(edges), edge_count, gap, tol,
+                edge_length, FILM(start));
+}
+
 int minsurf_fluid(const minsurf_film *film, double *volume, double *pressure, double *energy) {
     return call("fluid", NULL, "(O&O&O&O&)", FILM(film), ARRAY(volume), ARRAY(pressure), ARRAY(energy));
 }
@@ -243,6 +254,19 @@ int minsurf_sizes(const minsurf_film *film, int *vertices, int *faces, int *poin
 
 int minsurf_mesh(const minsurf_film *film, double *vertices, int *faces) {
     return call("mesh", NULL, "(O&O&O&)", FILM(film), ARRAY(vertices), ARRAY(faces));
+}
+
+int minsurf_sheets(const minsurf_film *film, int *count, int *sheets) {
+    return call("sheets", NULL, "(O&O&O&)", FILM(film), ARRAY(count), ARRAY(sheets));
+}
+
+int minsurf_junction_sizes(const minsurf_film *film, int *junctions, int *vertices, int *points) {
+    return call("junction_sizes", NULL, "(O&O&O&O&)", FILM(film), ARRAY(junctions), ARRAY(vertices),
+                ARRAY(points));
+}
+
+int minsurf_junctions(const minsurf_film *film, int *counts, int *vertices, int *points) {
+    return call("junctions", NULL, "(O&O&O&O&)", FILM(film), ARRAY(counts), ARRAY(vertices), ARRAY(points));
 }
 
 int minsurf_gradient(const minsurf_film *film, double *gradient) {
@@ -267,3 +291,5 @@ void minsurf_free(minsurf_film *film) {
 }
 
 const char *minsurf_last_error(void) { return message; }
+
+const char *minsurf_last_warning(void) { return warning; }

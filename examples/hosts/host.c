@@ -55,6 +55,27 @@ int main(void) {
     printf("a bubble of volume 1: pressure %.4f\n", pressure);
     minsurf_free(film);
 
+    /* A triangular prism grows taller, and its film follows. */
+    const int edges[9][2] = {{0, 1}, {1, 2}, {2, 0}, {3, 4}, {4, 5}, {5, 3}, {0, 3}, {1, 4}, {2, 5}};
+    double corners[6][3];
+    film = NULL;
+    for (int step = 0; step < 2; step++) {
+        for (int i = 0; i < 6; i++) {
+            corners[i][0] = cos(2 * pi * i / 3) / sqrt(3.0);
+            corners[i][1] = sin(2 * pi * i / 3) / sqrt(3.0);
+            corners[i][2] = i < 3 ? 0 : 1 + 0.05 * step;
+        }
+        minsurf_film *previous = film;
+        check(minsurf_solve_frame(&corners[0][0], 6, &edges[0][0], 9, 0, 1e-7, 0, previous, &film));
+        minsurf_free(previous);
+    }
+    int sheets, junctions;
+    check(minsurf_area(film, &area, NULL));
+    check(minsurf_sheets(film, &sheets, NULL));
+    check(minsurf_junction_sizes(film, &junctions, NULL, NULL));
+    printf("a prism: %d sheets, %d junctions, area %.5f\n", sheets, junctions, area);
+    minsurf_free(film);
+
     if (minsurf_solve(&points[0][0], 2, 3, 1e-5, NULL, &film) == MINSURF_BAD_INPUT)
         printf("refused: %s\n", minsurf_last_error());
     return 0;

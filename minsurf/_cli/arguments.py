@@ -23,6 +23,8 @@ examples:
   minsurf solve *.pdb --each --jobs 4 -o "{name}.ply"   every disulfide loop
   minsurf solve arch.csv --plane 0,0,0,0,0,1            an open wire that stands on z = 0
   minsurf solve knot.csv --topology any                 the film that soap would form on a knot
+  minsurf solve cube.obj -o film.html                   lines that fork in space are a frame
+  minsurf solve box.stl --frame                         a mesh's sharp edges as the frame
   minsurf solve ring.csv --volume 0.5                   a bubble on a wire
   minsurf solve --plane 0,0,0,0,0,1 --angle 60 --volume 1   a drop
   minsurf solve band.obj --relax -o film.obj            relax a mesh of your own
@@ -33,7 +35,7 @@ examples:
 exit status: 0 converged, 1 not converged, 2 bad input
 """
 TAKE_NUMBERS = ("--plane", "--sphere", "--cylinder", "--interval", "--outline", "--angle", *FLUID_OPTIONS)
-TAKE_TEXT = ("--formula", "--support", "--residues", "--tol", "--edge-length", "--gap", "--round")
+TAKE_TEXT = ("--formula", "--support", "--residues", "--tol", "--edge-length", "--gap", "--round", "--sharp")
 ONLY_FOR = {
     "topology": "area",
     "tol": "area",
@@ -94,7 +96,7 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
     arguments = solve.parse_intermixed_args(_with_values_attached(argv[1:]))
     arguments.fluid = parse_fluid(arguments)
     is_drop = arguments.fluid is not None and arguments.supports
-    if not arguments.files and (arguments.relax or not (arguments.formula or is_drop)):
+    if not arguments.files and (arguments.relax or not (arguments.formula or is_drop or arguments.start)):
         solve.error("--relax needs a mesh file" if arguments.relax else "give a file or a --formula")
     if arguments.interval is not None and not arguments.formula:
         solve.error("--interval belongs to a --formula")
@@ -107,6 +109,13 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
         solve.error("several supports work only with --method area")
     if arguments.relax and (arguments.method != "area" or (arguments.each and arguments.formula)):
         solve.error("--relax works only with --method area, and with --each only on mesh files")
+    if arguments.relax and arguments.start is not None:
+        solve.error("--relax starts from the first file, so it takes no --start")
+    if arguments.each and arguments.start is not None and not (arguments.files or arguments.formula):
+        solve.error("--each needs a file or a --formula")
+    arguments.frame |= arguments.sharp is not None
+    if arguments.frame and arguments.method != "area":
+        solve.error("--frame works only with --method area")
     for name, method in ONLY_FOR.items():
         if getattr(arguments, name) is not None and arguments.method != method:
             complain("warning", f"--{name.replace('_', '-')} is ignored: it belongs to --method {method}")
@@ -168,9 +177,11 @@ def _add_options(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--topology",
-        choices=("disk", "orientable", "any"),
-        help="search for the least two-sided film, or the least of any kind (default: a disk)",
+        choices=("disk", "orientable", "any", "junctions"),
+        help="search for the least two-sided film, the least smooth one, or one whose sheets may meet in "
+        "threes (default: a disk, or junctions on a frame)",
     )
+    add("--start", metavar="FILE", help="follow the film in a checkpoint (.npz), or start from a mesh")
     add("--tol", type=_positive, metavar="X", help="the area's relative error (default: 1e-4)")
     add("--edge-length", type=_positive, metavar="LENGTH", help="the size of the triangles")
     add("--max-nodes", type=_count, metavar="N", help="give up at this many nodes")

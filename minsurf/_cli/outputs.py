@@ -35,7 +35,7 @@ def check_formats(patterns: list[str], is_solid: bool) -> None:
 def plan_outputs(arguments: Namespace, problems: list[Problem]) -> list[list[str]]:
     """The paths for each problem's film."""
     outlines = [support.outline for support in arguments.supports]
-    inputs = {identity(file) for file in [*input_files(arguments), *outlines] if file}
+    inputs = {identity(file) for file in [*input_files(arguments), *outlines, arguments.start] if file}
     stems = [re.sub(r"[^\w.]+", "-", problem.stem)[:LONGEST_STEM].strip("-.") for problem in problems]
     unique = all(stems) and len({stem.lower() for stem in stems}) == len(stems)
     plan = []

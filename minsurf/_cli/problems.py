@@ -11,8 +11,22 @@ import numpy as np
 
 from .._arrays import Floats, Indices
 from .._errors import InputError
+from .._film import Film
+from .._frame import Frame
+from .._gathering import Gathered
+from .._loading import load
 from .._meshes import Rim
-from .._readers import SPECIAL_OPTIONS, Found, Options, find_wires, given_options, read_mesh, usable_options
+from .._readers import (
+    SPECIAL_OPTIONS,
+    Found,
+    Options,
+    find_wires,
+    given_options,
+    naming,
+    read_mesh,
+    sound_wires,
+    usable_options,
+)
 from .._support import Support
 from .._wire import Wire
 from .reading import Reading, shown_warnings
@@ -30,17 +44,19 @@ class Problem:
     stem: str  # for file names and titles
     wires: list[Wire] = field(default_factory=list)
     supports: list[Support] = field(default_factory=list)
-    start: tuple[Floats, Indices] | None = None
+    start: Film | tuple[Floats, Indices] | None = None
     error: Exception | None = None  # why it could not be read
     reading: Reading = field(default_factory=Reading)
     rims: tuple[Rim, ...] = ()  # for those of the wires that are boundary loops of a mesh
+    has_rods: bool = False  # whether the wires are to be joined
+    frame: Frame | None = None  # and then their frame
 
     @property
     def dim(self) -> int:
         if self.wires:
             return self.wires[0].dim
         if self.start is not None:
-            return int(self.start[0].shape[1])
+            return int((self.start.vertices if isinstance(self.start, Film) else self.start[0]).shape[1])
         return 3 if self.error is None else 0  # a drop needs neither
 
 
@@ -48,7 +64,8 @@ def gather_problems(arguments: Namespace) -> list[Problem]:
     """One problem, or with --each one for every wire. There, a bad file costs no other film."""
     files = input_files(arguments)
     for name in given_options(arguments):
-        if not any(name in _usable(file, arguments.format) for file in files):
+        is_general = name == "gap" and _joins_all(arguments)
+        if not is_general and not any(name in _usable(file, arguments.format) for file in files):
             raise InputError(f"--{name} applies to none of the given files")
     problems = []
     for index, file in enumerate(files):
@@ -64,10 +81,13 @@ def gather_problems(arguments: Namespace) -> list[Problem]:
     for number, text in enumerate(arguments.formula, 1):
         stem = "formula" if len(arguments.formula) == 1 else f"formula-{number}"
         problems.append(_finished(Problem(text, stem, [_from_formula(text, arguments)]), arguments))
-    if not files and not arguments.formula:
+    if not problems and arguments.start is None:
         problems.append(Problem("a drop", "drop"))
-    if not arguments.each:
+    if problems and not arguments.each:
         problems = [_combined(problems, [*files, *arguments.formula], arguments)]
+    if arguments.start is not None:
+        problems = _started(problems, arguments)
+    problems = [_joined(problem, bool(files), arguments) for problem in problems]
     supports = {dim: parse_supports(arguments, dim) for dim in {problem.dim for problem in problems} - {0}}
     return [replace(problem, supports=supports.get(problem.dim, [])) for problem in problems]
 
@@ -99,14 +119,58 @@ def _from_mesh(file: str, format: str | None) -> Problem:
     return Problem(file, _stem(file), start=(vertices, faces), reading=reading)
 
 
+def _started(problems: list[Problem], arguments: Namespace) -> list[Problem]:
+    """The problems with --start's checkpoint or mesh. If there are none, its own wires are the problem."""
+    file = arguments.start
+    if Path(file).suffix.lower() == ".npz":
+        film = load(file)
+        own = Problem(file, _stem(file), list(film._wires), start=film, frame=film._frame)
+    elif arguments.method == "area":
+        own = _from_mesh(file, None)
+    else:
+        raise InputError(f"{file}: --method conformal starts only from a checkpoint (.npz)")
+    return [replace(problem, start=own.start) for problem in problems] or [own]
+
+
+def _allows_frames(arguments: Namespace) -> bool:
+    is_bare = not arguments.supports and arguments.fluid is None
+    return is_bare and arguments.method == "area" and arguments.topology in (None, "junctions")
+
+
+def _joins_all(arguments: Namespace) -> bool:
+    return bool(arguments.frame or (arguments.topology == "junctions" and _allows_frames(arguments)))
+
+
+def _joined(problem: Problem, is_drawn: bool, arguments: Namespace) -> Problem:
+    """The problem with its frame, if its wires are to make one."""
+    if problem.error is not None or problem.frame is not None:
+        return problem
+    if arguments.frame and not problem.wires:
+        raise InputError("--frame needs a file or a --formula with the frame, beside the mesh to start from")
+    if not (problem.wires and (problem.has_rods or _joins_all(arguments))):
+        return problem
+    try:
+        with shown_warnings(problem.name) as doubts, naming(problem.name):
+            frame = Frame._of_gathered(Gathered(problem.wires, is_drawn=is_drawn), arguments.gap)
+    except InputError as error:
+        if not arguments.each:
+            raise
+        return replace(problem, error=error)
+    reading = replace(problem.reading, warnings=(*problem.reading.warnings, *doubts))
+    return replace(problem, frame=frame, reading=reading, rims=())
+
+
 def _find(file: str, arguments: Namespace) -> list[Found]:
     special = {name: getattr(arguments, name) for name in SPECIAL_OPTIONS}
     options = Options(
         closed=not arguments.supports or arguments.fluid is not None,
         smooth=arguments.smooth,
         format=arguments.format,
+        frame=None if _allows_frames(arguments) else False,
         **special,
     )
+    if arguments.frame:
+        return find_wires(file, options.for_frame(arguments.sharp))
     found = find_wires(file, options)
     if not options.closed and any(_is_loop(one, arguments) for one in found):
         with suppress(InputError):  # a drawing's open path stays open
@@ -118,6 +182,8 @@ def _find(file: str, arguments: Namespace) -> list[Found]:
 def _from_file(file: str, arguments: Namespace) -> list[Problem]:
     with shown_warnings(file) as doubts:
         found = _find(file, arguments)
+    if arguments.frame or _are_rods(found, arguments):
+        return [_from_rods(file, found, doubts, arguments)]
     if not arguments.each and sum(one.alone for one in found) > 1:
         raise InputError(
             f"{file} has {len(found)} loops ({', '.join(one.name for one in found[:12])}): "
@@ -134,6 +200,18 @@ def _from_file(file: str, arguments: Namespace) -> list[Problem]:
             rims = (one.rim,) if one.rim else ()
             problems.append(_finished(replace(problem, wires=[one.wire], rims=rims), arguments))
     return problems
+
+
+def _are_rods(found: list[Found], arguments: Namespace) -> bool:
+    """With --each, closed wires that meet still get a film each."""
+    are_loops = all(isinstance(one.wire, Wire) and one.wire.closed for one in found)
+    return any(one.is_rod for one in found) and not (arguments.each and are_loops)
+
+
+def _from_rods(file: str, found: list[Found], doubts: list[str], arguments: Namespace) -> Problem:
+    reading = Reading.merged([Reading.of(one, doubts) for one in found])
+    problem = Problem(file, _stem(file), sound_wires(found), reading=reading, has_rods=True)
+    return _finished(problem, arguments)
 
 
 def _is_loop(found: Found, arguments: Namespace) -> bool:
@@ -169,7 +247,7 @@ def _from_formula(text: str, arguments: Namespace) -> Wire:
     try:
         return Wire.from_formulas(text, interval=interval)
     except InputError:
-        if not arguments.supports:
+        if not (arguments.supports or arguments.frame):
             raise
     return Wire.from_formulas(text, interval=interval, closed=False)
 
@@ -202,4 +280,5 @@ def _combined(problems: list[Problem], sources: list[str], arguments: Namespace)
     stem = _stem(sources[0]) if arguments.files else "formula"
     reading = Reading.merged([problem.reading for problem in problems])
     rims = tuple(rim for problem in problems for rim in problem.rims)
-    return Problem(name, stem, wires, start=problems[0].start, reading=reading, rims=rims)
+    has_rods = any(problem.has_rods for problem in problems)
+    return Problem(name, stem, wires, start=problems[0].start, reading=reading, rims=rims, has_rods=has_rods)

@@ -9,6 +9,7 @@ import sys
 from argparse import Namespace
 from typing import TYPE_CHECKING, Any, TextIO
 
+from .._checks import counted
 from .._errors import InputError
 from .._film import Film
 from .._holes import WeldableFilm
@@ -52,9 +53,8 @@ def report_film(
     elif arguments.each:
         files = f", wrote {', '.join(written)}" if written else ""
         status = f"{film.status}, but {folds}" if folds else film.status
-        result = ", ".join(
-            filter(None, [f"area {_area(film)}", _fluid(film), f"error {film.error:.1e}", status])
-        )
+        facts = [f"area {_area(film)}", _fluid(film), _parts(film), f"error {film.error:.1e}", status]
+        result = ", ".join(filter(None, facts))
         threads = "".join(f" [{tail['tail']} tail {describe_tail(tail)}]" for tail in tails)
         _print(f"{problem.name}: {result} ({_what_was_read(problem)}){threads}{files}", sys.stdout)
     else:
@@ -62,7 +62,7 @@ def report_film(
         mesh = f"{len(triangles.vertices):,} vertices, {len(triangles.faces):,} triangles"
         if isinstance(triangles, Solid):
             mesh += ", a solid"
-        elif loops > 1:
+        elif loops > 1 and film._frame is None:
             mesh += f", {loops} boundary loops"
         rows = {
             "input": f"{problem.name} ({_what_was_read(problem)})",
@@ -71,7 +71,7 @@ def report_film(
             "fluid": _fluid(film),
             "status": film.status,
             "folds": folds,
-            "surface": _kind(film) if arguments.topology else "",
+            "surface": _parts(film) or (_kind(film) if arguments.topology else ""),
             "mesh": mesh,
             "wrote": ", ".join(written),
         }
@@ -120,6 +120,9 @@ def _record(
     }
     if film.volume is not None:
         fields |= {"volume": film.volume, "pressure": film.pressure, "energy": film.energy}
+    if problem.frame is not None:
+        fields |= {"rods": len(problem.frame._rods), "nodes": problem.frame._node_count}
+    fields |= _part_counts(film)
     if tails:
         fields["tails"] = tails
     return json.dumps(fields)
@@ -127,10 +130,16 @@ def _record(
 
 def _what_was_read(problem: Problem) -> str:
     reading = problem.reading
-    counts = [] if problem.start is None else ["a mesh"]
-    if problem.wires:
-        counts.append("1 wire" if len(problem.wires) == 1 else f"{len(problem.wires):,} wires")
-    if reading.points is not None:
+    frame = problem.frame
+    counts = []
+    if problem.start is not None:
+        counts.append("a checkpoint" if isinstance(problem.start, Film) else "a mesh")
+    if frame is not None:
+        rods = counted(len(frame._rods), "rod")
+        counts.append(f"a frame of {rods} and {counted(frame._node_count, 'node')}")
+    elif problem.wires:
+        counts.append(counted(len(problem.wires), "wire"))
+    if reading.points is not None and frame is None:
         counts.append(f"{reading.points:,} points")
     parts = [", ".join([*counts, f"{problem.dim}D"])]
     if reading.columns:
@@ -149,6 +158,22 @@ def _fluid(film: Film) -> str:
     if film.volume is None:
         return ""
     return f"volume {film.volume:.7g}, pressure {film.pressure:.7g}, energy {film.energy:.7g}"
+
+
+def _part_counts(film: Film) -> dict[str, int]:
+    """Empty unless the film may have junctions."""
+    if film._frame is None:
+        return {}
+    return {
+        "sheets": int(film.sheets.max()) + 1,
+        "junctions": len(film.junctions),
+        "junction_points": len(film.junction_points),
+    }
+
+
+def _parts(film: Film) -> str:
+    counts = _part_counts(film).items()
+    return ", ".join(counted(count, key.removesuffix("s").replace("_", " ")) for key, count in counts)
 
 
 def _kind(film: Film) -> str:

@@ -59,12 +59,12 @@ def _solve(method: str, options: dict[str, Any], problem: Problem) -> Solved:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", ConvergenceWarning)
         warnings.simplefilter("always", InputWarning)
+        options = options | {"start": problem.start}
         if method == "conformal":
-            film: Film = solve_conformal(
-                problem.wires[0], support=next(iter(problem.supports), None), **options
-            )
+            support = next(iter(problem.supports), None)
+            film: Film = solve_conformal(problem.wires[0], support=support, **options)
         else:
-            film = solve(problem.wires or None, support=problem.supports, start=problem.start, **options)
+            film = solve(problem.frame or problem.wires or None, support=problem.supports, **options)
     return Solved(film, list(dict.fromkeys(str(warning.message) for warning in caught)))
 
 

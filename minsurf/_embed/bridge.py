@@ -15,32 +15,41 @@ from .._checks import MAX_POINTS, check_dimension
 from .._errors import InputError
 from .._film import Film
 from .._fluid import Fluid
+from .._frame import Frame
+from .._frame.doubts import GAP_OPTION
 from .._loading import load
 from .._warnings import collected_input_warnings, quietly
 from .._wire import Wire
 
 OK, NOT_CONVERGED, BAD_INPUT, FAILED = range(4)
 VOLUME, PRESSURE = range(2)
-SOLVERS = ("solve", "solve_fluid")
+SOLVERS = ("solve", "solve_fluid", "solve_frame")
 
 
-def call(name: str, arguments: tuple[Any, ...]) -> tuple[int, bytes, Film | None]:
-    """Run one function of the interface. Returns its status, its message and any new film."""
+def call(name: str, arguments: tuple[Any, ...]) -> tuple[int, bytes, bytes, Film | None]:
+    """Run one function of the interface. Returns its status, its message, any warning and any new film."""
+    with collected_input_warnings() as doubts:
+        status, message, film = _outcome(name, arguments)
+    warning = ". ".join(doubts) if name == "solve_frame" else ""
+    return status, _encoded(message), _encoded(warning), film
+
+
+def _outcome(name: str, arguments: tuple[Any, ...]) -> tuple[int, str, Film | None]:
     try:
         if name not in (*SOLVERS, "load") and arguments[0] is None:
             raise InputError("the film is NULL")
         film = _FUNCTIONS[name](*arguments)
     except InputError as error:
-        return BAD_INPUT, _encoded(str(error)), None
+        return BAD_INPUT, str(error), None
     except Exception as error:  # nothing may be raised into C
-        return FAILED, _encoded(f"{type(error).__name__}: {error}"), None
+        return FAILED, f"{type(error).__name__}: {error}", None
     if name in SOLVERS and film.status != "converged":
-        return NOT_CONVERGED, _encoded(film.message), film
-    return OK, b"", film
+        return NOT_CONVERGED, film.message, film
+    return OK, "", film
 
 
 def _encoded(message: str) -> bytes:
-    return message.replace("\0", " ").encode(errors="replace")
+    return message.replace(GAP_OPTION, "gap").replace("\0", " ").encode(errors="replace")
 
 
 def _view(address: int, dtype: type, count: int, name: str) -> np.ndarray:
@@ -51,7 +60,7 @@ def _view(address: int, dtype: type, count: int, name: str) -> np.ndarray:
 
 
 def _fill(address: int, dtype: type, values: Any) -> None:
-    if address:
+    if address and np.size(values):
         _view(address, dtype, np.size(values), "a result")[:] = np.ravel(values)
 
 
@@ -77,9 +86,11 @@ def _wires(points: int, counts: int, wires: int, dim: int, smooth: int) -> list[
     return [Wire.from_points(loop, smooth=bool(smooth)) for loop in np.split(rows, np.cumsum(sizes)[:-1])]
 
 
-def _film(loops: list[Wire], tol: float, edge: float, start: Film | None, fluid: Fluid | None = None) -> Film:
+def _film(
+    wires: list[Wire] | Frame, tol: float, edge: float, start: Film | None, fluid: Fluid | None = None
+) -> Film:
     with quietly(), collected_input_warnings():  # they name options that this interface does not have
-        return solve(loops, fluid=fluid, tol=tol, edge_length=edge or None, start=start)
+        return solve(wires, fluid=fluid, tol=tol, edge_length=edge or None, start=start)
 
 
 def _solve(
@@ -113,6 +124,24 @@ def _solve_fluid(
     return _film(_wires(points, counts, wires, 3, smooth), tol, edge, start, fluid)
 
 
+def _solve_frame(
+    points: int,
+    count: int,
+    edges: int,
+    edge_count: int,
+    gap: float,
+    tol: float,
+    edge: float,
+    start: Film | None,
+) -> Film:
+    for name, size in (("points", count), ("edges", edge_count)):
+        if not 3 <= size <= MAX_POINTS:
+            raise InputError(f"a frame must have from 3 to {MAX_POINTS:,} {name}, not {size}")
+    rows = _view(points, np.float64, 3 * count, "points").reshape(-1, 3)
+    pairs = _view(edges, np.intc, 2 * edge_count, "edges").reshape(-1, 2)
+    return _film(Frame.from_edges(rows, pairs, gap=gap or None), tol, edge, start)
+
+
 def _fluid(film: Film, *addresses: int) -> None:
     if film.volume is None:
         raise InputError("the film encloses no fluid")
@@ -137,6 +166,26 @@ def _mesh(film: Film, vertices: int, faces: int) -> None:
     _fill(faces, np.intc, film.faces)
 
 
+def _sheets(film: Film, count: int, sheets: int) -> None:
+    _fill(count, np.intc, film.sheets.max() + 1)
+    _fill(sheets, np.intc, film.sheets)
+
+
+def _junction_arrays(film: Film) -> tuple[list[int], list[int], list[int]]:
+    vertices = [vertex for path in film.junctions for vertex in path.tolist()]
+    return [len(path) for path in film.junctions], vertices, film.junction_points.tolist()
+
+
+def _junction_sizes(film: Film, *addresses: int) -> None:
+    for address, values in zip(addresses, _junction_arrays(film), strict=True):
+        _fill(address, np.intc, len(values))
+
+
+def _junctions(film: Film, *addresses: int) -> None:
+    for address, values in zip(addresses, _junction_arrays(film), strict=True):
+        _fill(address, np.intc, values)
+
+
 def _gradient(film: Film, address: int) -> None:
     known = [gradient.ravel() for gradient in _gradients(film) if gradient is not None]
     if len(known) < len(_gradients(film)):
@@ -148,10 +197,14 @@ def _gradient(film: Film, address: int) -> None:
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "solve": _solve,
     "solve_fluid": _solve_fluid,
+    "solve_frame": _solve_frame,
     "fluid": _fluid,
     "area": _area,
     "sizes": _sizes,
     "mesh": _mesh,
+    "sheets": _sheets,
+    "junction_sizes": _junction_sizes,
+    "junctions": _junctions,
     "gradient": _gradient,
     "save": lambda film, path: film.save(_path(path)),
     "load": lambda path: load(_path(path)),

@@ -40,7 +40,14 @@ int minsurf_solve_fluid(const double *points, const int *counts, int wires, int 
                         double amount, double tension, const double *weight, double tol,
                         double edge_length, const minsurf_film *start, minsurf_film **film);
 
-/* In the next four functions, pass NULL for any result that you do not want. */
+/* The film on a frame of straight rods between `count` points in three dimensions. Rod i joins the points
+ * edges[2 * i] and edges[2 * i + 1], which are numbered from 0. Rods are also joined wherever they come
+ * within `gap` of each other; 0 stands for 1e-6 of the frame's size. Sheets may meet in threes, and the
+ * gradient has a row for each of the `count` points. The rest is as above. */
+int minsurf_solve_frame(const double *points, int count, const int *edges, int edge_count, double gap,
+                        double tol, double edge_length, const minsurf_film *start, minsurf_film **film);
+
+/* In the next seven functions, pass NULL for any result that you do not want. */
 
 /* A fluid's volume, its excess pressure at the height of the origin, and the energy that was minimised. */
 int minsurf_fluid(const minsurf_film *film, double *volume, double *pressure, double *energy);
@@ -53,6 +60,17 @@ int minsurf_sizes(const minsurf_film *film, int *vertices, int *faces, int *poin
 
 /* Fills vertices[vertices * dim], and faces[faces * 3] with vertex numbers that start at 0. */
 int minsurf_mesh(const minsurf_film *film, double *vertices, int *faces);
+
+/* The number of smooth sheets, and sheets[faces] with the sheet of each triangle, from 0. */
+int minsurf_sheets(const minsurf_film *film, int *count, int *sheets);
+
+/* The numbers of junctions, where three sheets meet; of the vertices along them all; and of the points
+ * where four junctions meet. */
+int minsurf_junction_sizes(const minsurf_film *film, int *junctions, int *vertices, int *points);
+
+/* Fills counts[junctions], vertices[vertices] and points[points]. Junction i runs through the next
+ * counts[i] vertices of the mesh, and a closed one ends with its first. The points are vertices too. */
+int minsurf_junctions(const minsurf_film *film, int *counts, int *vertices, int *points);
 
 /* Fills gradient[points * dim] with the derivative of the area with respect to the points given.
  * The film pulls each point with the force -tension * gradient. With a fluid it is the derivative of
@@ -70,6 +88,10 @@ void minsurf_free(minsurf_film *film);
 
 /* This thread's latest message, in UTF-8; "" if there is none. The next failure replaces it. */
 const char *minsurf_last_error(void);
+
+/* What was doubtful in the frame of this thread's latest minsurf_solve_frame, such as a rod that lies on
+ * no loop and was left out, or two that only just miss each other; "" if nothing was. */
+const char *minsurf_last_warning(void);
 
 #ifdef __cplusplus
 }

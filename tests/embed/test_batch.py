@@ -6,11 +6,12 @@ from contextlib import contextmanager, nullcontext
 
 import numpy as np
 import pytest
+from frames import TETRAHEDRON, TETRAHEDRON_AREA, TETRAHEDRON_EDGES, obj_text
 from numpy import cos, pi, sin
 from shapes import SQUARE
 
 import minsurf
-from minsurf import Film, InputError, InputWarning, Plane, Wire, solve, solve_many
+from minsurf import Film, Frame, InputError, InputWarning, Plane, Wire, solve, solve_many
 from minsurf._warnings import warn_input
 
 SKEW = np.array([(1, 1, 1), (1, -1, -1), (-1, -1, 1), (-1, 1, -1)], float)
@@ -205,3 +206,19 @@ def test_one_warning_covers_the_films_that_miss_their_goal():
 def test_a_mistake_in_the_call_is_raised_at_once(problems, options, cause):
     with pytest.raises(InputError, match=cause):
         solve_many(problems, **options)
+
+
+@pytest.mark.parametrize("kind", ["threads", "processes"])
+def test_frames_and_their_files_and_films(kind, tmp_path):
+    frame = Frame.from_edges(TETRAHEDRON, TETRAHEDRON_EDGES)
+    film = solve(frame)
+    wider = Frame.from_edges(1.02 * TETRAHEDRON, TETRAHEDRON_EDGES)
+    path = tmp_path / "handle.obj"
+    path.write_text(obj_text([*TETRAHEDRON, (2, 2, 2)], [*TETRAHEDRON_EDGES, (0, 4)]))
+    problems = iter([frame, {"wires": wider, "start": film}, path])
+    with EXECUTORS[kind](tmp_path) as executor, pytest.warns(InputWarning, match="Item 2: .*on no loop"):
+        cold, warm, read = solve_many(problems, executor=executor)
+    assert_identical(cold, film)
+    assert_identical(warm, solve(wider, start=film))
+    assert read.area == pytest.approx(TETRAHEDRON_AREA, rel=1e-4)
+    assert len(read.junction_points) == 1

@@ -128,7 +128,8 @@ def test_the_example_host_gets_what_python_gets(flags, tmp_path):
         points = points - 0.01 * film.gradient
     bubble = minsurf.solve(points, fluid=minsurf.Fluid(1), tol=1e-5)
     assert float(lines[6].split()[-1]) == pytest.approx(bubble.pressure, abs=1e-4)
-    assert lines[7].startswith("refused: a wire must have from 3")
+    assert lines[7] == f"a prism: 9 sheets, 7 junctions, area {np.sqrt(3) * 1.05 + np.sqrt(0.5):.5f}"
+    assert lines[8].startswith("refused: a wire must have from 3")
 
 
 def test_a_host_that_has_started_python():
