@@ -24,10 +24,9 @@ def load(path: str | os.PathLike[str]) -> Film:
         check_film(film)
         if isinstance(film, ConformalFilm):
             check_conformal_film(film)
-        elif film._frame is not None:
-            check_foam_state(film)
         elif film._state:  # which a film that was made by hand has not
-            check_state(film)
+            check = check_state if film._frame is None else check_foam_state
+            check(film)
     except (AttributeError, LookupError, TypeError, ValueError) as error:
         raise damaged(path, error) from error
     return film

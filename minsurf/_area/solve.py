@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import math
-import os
 from collections.abc import Callable, Sequence
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
@@ -15,6 +14,7 @@ from .._errors import InputError
 from .._film import Film, Progress
 from .._fluid import Fluid
 from .._frame import Frame
+from .._gathering import WireLike
 from .._inputs import gather_boundary
 from .._support import Support, check_right_angle, gather_supports, stand
 from .._warnings import warn
@@ -31,8 +31,6 @@ from .routes.warm import from_film, from_mesh
 from .starts.user_mesh import UserMesh, has_junctions, manifold_mesh, welded_mesh
 
 MAX_WIRES = 10_000
-
-WireLike: TypeAlias = Wire | ArrayLike | Callable[..., Any] | str | os.PathLike[str]
 
 
 def solve(

@@ -111,8 +111,8 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
         solve.error("--relax works only with --method area, and with --each only on mesh files")
     if arguments.relax and arguments.start is not None:
         solve.error("--relax starts from the first file, so it takes no --start")
-    if arguments.each and arguments.start is not None and not (arguments.files or arguments.formula):
-        solve.error("--each needs a file or a --formula")
+    if arguments.method != "area" and not (arguments.files or arguments.formula):
+        solve.error("--method conformal needs a file or a --formula")
     arguments.frame |= arguments.sharp is not None
     if arguments.frame and arguments.method != "area":
         solve.error("--frame works only with --method area")

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import TypeAlias
 
 import numpy as np
 
 from .._arrays import Floats
 from .._checks import place
-from .._network import Approaches, Arcs, Stretch, degrees
+from .._network import WIDEST_GAP, Approaches, Arcs, Stretch, degrees
+from .._readers.strays import CURLED
 from .._wire.series import norms
 
 Namer: TypeAlias = Callable[[int, float], str]  # what the user calls a wire, at this parameter
@@ -19,6 +21,7 @@ MOST_NAMED = 3
 DIGITS = 7  # of the frame's size, in a place; where two curves are tangent, no more are known
 MOST_MEASURED = 20  # loose ends, each of which is compared with every arc
 FALLS_SHORT = 0.25  # of a loose rod's length; if its end is nearer to another, it may be meant to reach it
+CLOSING = "an open line is closed by repeating its first point"
 GAP_OPTION = "--gap (gap= in Python)"
 
 
@@ -58,25 +61,27 @@ def _narrowest_gap(arcs: Arcs, loose: Sequence[Stretch], degree: Counter[int]) -
         for t, node in ((rod.start, rod.tail), (rod.stop, rod.head))
         if degree[node] == 1
     ]
-    gaps = [_gap_at(arcs, wire, t) for wire, t in ends[:MOST_MEASURED]]
-    width, end, nearest = min(gaps, key=lambda gap: gap[0], default=(np.inf, None, None))
-    if end is None or nearest is None or width == np.inf:
+    gaps = [gap for wire, t in ends[:MOST_MEASURED] for gap in _gaps_at(arcs, wire, t)]
+    if not gaps:
         return ""
-    return (
-        f"; there is a gap of {arcs.scale * width:.3g} between {_place(arcs, end)} and "
-        f"{_place(arcs, nearest)}, which {GAP_OPTION} can bridge"
-    )
+    end, other = min(gaps, key=lambda gap: math.dist(*gap))
+    width = math.dist(end, other)
+    remedy = f", which {GAP_OPTION} can bridge" if width <= WIDEST_GAP else f"; {CLOSING}"
+    sides = f"{_place(arcs, end)} and {_place(arcs, other)}"
+    return f"; there is a gap of {arcs.scale * width:.3g} between {sides}{remedy}"
 
 
-def _gap_at(arcs: Arcs, wire: int, t: float) -> tuple[float, Floats, Floats]:
-    """The width of the gap at a wire's end, or infinity if it is too wide to be one; and its two sides."""
+def _gaps_at(arcs: Arcs, wire: int, t: float) -> Iterator[tuple[Floats, Floats]]:
+    """A wire's end with what it may be meant to reach: its other end, and the nearest other wire."""
     curve = arcs.curves[wire]
+    length = np.ptp(arcs.spans[wire])
     end, other_end = curve.points([t, 2 * curve.start + curve.period - t])
-    others = np.flatnonzero(arcs.wire != wire).astype(np.int32)
-    offsets = np.vstack([arcs.project(np.tile(end, (len(others), 1)), others)[1], end - other_end])
-    offset = offsets[norms(offsets).argmin()]
-    width = float(norms(offset))
-    return width if width < FALLS_SHORT * np.ptp(arcs.spans[wire]) else np.inf, end, end - offset
+    if math.dist(end, other_end) < CURLED * length:
+        yield end, other_end
+    if len(others := np.flatnonzero(arcs.wire != wire).astype(np.int32)):
+        offsets = arcs.project(np.tile(end, (len(others), 1)), others)[1]
+        if norms(offsets).min() < min(FALLS_SHORT * length, WIDEST_GAP):
+            yield end, end - offsets[norms(offsets).argmin()]
 
 
 def _place(arcs: Arcs, point: Floats) -> str:

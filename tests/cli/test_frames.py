@@ -106,12 +106,15 @@ def test_each_frame_gets_a_film_and_its_own_warnings(run):
         ("solid.stl --sharp -5", "not a positive number"),
         ("solid.stl --relax --frame", "--frame needs a file"),
         ("solid.stl --relax --start lines.obj", "takes no --start"),
+        ("--start lines.obj --method conformal", "--method conformal needs a file"),
+        ("open.csv --frame", "gap of 1 between (0, 0) and (0, 1); an open line is closed by repeating"),
         ("lines.obj --topology any", "there is a fork at"),
         ("lines.obj --start missing.npz", "missing.npz: No such file"),
         ("lines.obj --start solid.stl -o solid.stl", "is an input"),
     ],
 )
 def test_bad_input(run, arguments, cause):
+    Path("open.csv").write_text("0,0\n1,0\n1,1\n0,1\n")
     status, out, err = run(*arguments.split())
     assert (status, out) == (2, "")
     assert cause in err

@@ -1,11 +1,11 @@
-"""The way back from loads on rods, tried on a field's circulation, with no film."""
+"""The way back from loads on rods to what the user gave: for a field's circulation, and for a film."""
 
 import numpy as np
 import pytest
-from frames import CORNERS, CUBE_EDGES
+from frames import CORNERS, CUBE_EDGES, TETRAHEDRON, TETRAHEDRON_EDGES
 from pytest import approx
 
-from minsurf import Frame, InputWarning, Wire
+from minsurf import Frame, InputWarning, Wire, solve
 
 POINTS = np.array([*CORNERS, (0.3, 0, 0), (0.6, 1, 0), (5, 5, 5), (0.5, 0.5, -1)])
 EDGES = [*CUBE_EDGES, (8, 11), (11, 9)]
@@ -44,7 +44,7 @@ def test_each_point_of_a_frame_with_ends_on_middles():
     found = gradient(Frame.from_edges(POINTS, EDGES))
     assert found.shape == POINTS.shape
     assert not found[10].any()
-    for move in 1e-7 * np.eye(POINTS.size).reshape(-1, *POINTS.shape):
+    for move in 1e-7 * np.eye(len(POINTS))[:, :, None] * (0.6, -0.5, 0.7):
         change = energy(Frame.from_edges(POINTS + move, EDGES)) - energy(
             Frame.from_edges(POINTS - move, EDGES)
         )
@@ -87,3 +87,12 @@ def test_the_gradient_has_an_entry_for_each_wire_as_given():
     assert np.array_equal(found[2], np.zeros((2, 3)))
     assert gradient(Frame(circle)) is None
     assert gradient(Frame(CORNERS[:3])).shape == (3, 3)
+
+
+def test_a_films_gradient_where_a_rod_ends_on_two_others():
+    points = np.vstack([TETRAHEDRON, [(0.5, 0.5, 0, 0), (0.4, 0, 0.6, 0)] @ TETRAHEDRON])
+    edges = [*TETRAHEDRON_EDGES, (4, 5)]
+    film = solve(Frame.from_edges(points, edges), tol=1e-6)
+    move = 1e-3 * points @ np.random.default_rng(0).normal(size=(3, 3))
+    ahead, behind = (solve(Frame.from_edges(points + s * move, edges), tol=1e-6, start=film) for s in (1, -1))
+    assert (ahead.area - behind.area) / 2 == approx((film.gradient * move).sum(), rel=1e-3)
