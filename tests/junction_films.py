@@ -1,20 +1,34 @@
-"""Films with junctions whose triangles are written down, so that their structure is known."""
+"""Films with junctions: some written down, so that their triangles are known, and some from `solve`."""
 
-from itertools import combinations
+from functools import cache
+from itertools import combinations, product
 
 import numpy as np
 import trimesh
-from knots import ring
+from frames import CORNERS, TETRAHEDRON
+from knots import frame, ring, ring_chain
 
-from minsurf import Film, Wire
-from minsurf._frame import Frame
+from minsurf import Film, Frame, Wire, solve
 from minsurf._invariants import oriented
 
-TETRAHEDRON = np.array([(1, 1, 1), (1, -1, -1), (-1, 1, -1), (-1, -1, 1)]) / np.sqrt(8)  # with sides of 1
+GOLDEN = (1 + np.sqrt(5)) / 2
+ROOFS = [np.roll([0, a / GOLDEN, b * GOLDEN], k) for a, b, k in product((1, -1), (1, -1), range(3))]
+WIRES = {
+    "tetrahedron": lambda: frame(TETRAHEDRON)[0],
+    "cube": lambda: frame(CORNERS)[0],
+    "octahedron": lambda: frame(np.vstack([np.eye(3), -np.eye(3)]))[0],
+    "dodecahedron": lambda: frame([*(2 * CORNERS - 1), *ROOFS])[0],
+    "two rings": lambda: [ring(np.array([0, 0, z])) for z in (0.25, -0.25)],
+    "Hopf link": lambda: ring_chain(2),
+}
+
+
+@cache
+def solved(name):
+    return solve(Frame(WIRES[name]()), tol=1e-3)
 
 
 def film_on(rods, vertices, faces, boundaries):
-    frame = Frame(rods)
     return Film(
         vertices=vertices,
         faces=np.array(faces, np.int32),
@@ -26,8 +40,8 @@ def film_on(rods, vertices, faces, boundaries):
         message="",
         forces=np.zeros_like(vertices),
         gradient=None,
-        _wires=frame._rods,
-        _frame=frame,
+        _wires=tuple(rods),
+        _frame=Frame(rods),
     )
 
 

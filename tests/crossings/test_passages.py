@@ -7,6 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from junction_films import WIRES, open_book, solved
 from shapes import ENNEPER, SQUARE
 
 import minsurf
@@ -110,6 +111,33 @@ def test_a_junction_counts_once_and_sheets_that_cross_count_each(film_of):
         [(-1, 0, -1), (1, 0, -1), (0, 0, 1), (0, -1, -1), (0, 1, -1), (0, 0, 2)], [(0, 1, 2), (3, 4, 5)]
     )
     assert sorted(cross.crossings([(-1, -1, 0), (0, 0, 0), (1, 1, 0)]).sign) == [-1, 1]
+
+
+@pytest.mark.parametrize("name", WIRES)
+def test_each_vertex_of_a_junction_counts_once(name):
+    film = solved(name)
+    random = np.random.default_rng(0)
+    chosen = [*film.junction_points, *(line[len(line) // 2] for line in film.junctions)]
+    for vertex in film.vertices[chosen]:
+        step = 1e-6 * random.normal(size=3)
+        assert film.crossings([vertex - step, vertex, vertex + step]).position.tolist() == [vertex.tolist()]
+
+
+@pytest.mark.parametrize("name", ["tetrahedron", "cube", "octahedron", "dodecahedron"])
+def test_a_loop_round_a_rod_is_cut_and_one_round_a_junction_is_cut_three_times(name):
+    film = solved(name)
+    for paths, counts in (film.boundaries, {1, 2}), (film.junctions, {3}):
+        for path in paths:
+            tail, head = film.vertices[path[len(path) // 2 - 1 :][:2]]
+            across = 1e-4 * np.linalg.svd([head - tail])[2][1:]
+            loop = (tail + head) / 2 + np.array([(1, 0.1), (-0.6, 1), (-0.5, -1), (1, 0.1)]) @ across
+            assert len(film.crossings(loop)) in counts
+
+
+def test_two_sheets_on_a_rod_are_passed_once_there_or_else_grazed():
+    on_rod = np.array([0.25, 0, 0])
+    for step, count in ((0, 1, 1), 1), ((0, 1, -1), 0):
+        assert len(open_book().crossings([on_rod - step, on_rod + step])) == count
 
 
 def test_faces_that_clash_count_once_along_their_seam(film_of):

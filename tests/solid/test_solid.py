@@ -1,12 +1,12 @@
 """`Film.solid`, as trimesh reads it, against exact volumes."""
 
-import itertools
 import sys
 from dataclasses import replace
 
 import numpy as np
 import pytest
 import trimesh
+from junction_films import WIRES, open_book, solved, tetrahedron
 from knots import TREFOIL, posed, ring
 from numpy import cos, pi, sin
 from shapes import ELL, ENNEPER, ENNEPER_AREA, SQUARE
@@ -18,8 +18,13 @@ from minsurf._solid import solid, write_solid
 
 pytestmark = pytest.mark.filterwarnings("error::minsurf.InputWarning")
 
-TETRAHEDRON = np.array([(1, 1, 1), (1, -1, -1), (-1, 1, -1), (-1, -1, 1)]) / np.sqrt(8)  # with sides of 1
-RODS = list(itertools.combinations(range(4), 2))
+
+def windings(mesh, points):
+    """1 inside the mesh and 0 outside, from the solid angles of its faces."""
+    triangles = mesh.triangles[None] - np.asarray(points)[:, None, None]
+    a, b, c = np.moveaxis(triangles / np.linalg.norm(triangles, axis=3, keepdims=True), 2, 0)
+    angles = 2 * np.arctan2((a * np.cross(b, c)).sum(axis=2), 1 + (a * b + b * c + c * a).sum(axis=2))
+    return angles.sum(axis=1) / (4 * pi)
 
 
 @pytest.fixture
@@ -105,10 +110,7 @@ def test_a_film_thicker_than_its_bends(body):
     zigzag = [(cos(k * pi / 4), sin(k * pi / 4), 0.6 * (-1) ** k) for k in range(8)]
     film = minsurf.solve(zigzag, tol=1e-2)
     mesh = body(*film.solid(1))
-    triangles = mesh.triangles[None] - film.vertices[film.faces[::20]].mean(axis=1)[:, None, None]
-    a, b, c = np.moveaxis(triangles / np.linalg.norm(triangles, axis=3, keepdims=True), 2, 0)
-    angles = 2 * np.arctan2((a * np.cross(b, c)).sum(axis=2), 1 + (a * b + b * c + c * a).sum(axis=2))
-    np.testing.assert_allclose(angles.sum(axis=1), 4 * pi)  # so the film is inside
+    np.testing.assert_allclose(windings(mesh, film.vertices[film.faces[::20]].mean(axis=1)), 1)
     assert (np.abs(mesh.bounds) <= np.abs(film.vertices).max(axis=0) + 0.6).all()
 
 
@@ -121,20 +123,61 @@ def test_no_rod_follows_a_contact_line(body):
     assert points[:, 1].max() == pytest.approx(0.1, rel=0.04)
 
 
+def length(paths):
+    return sum(np.linalg.norm(np.diff(path, axis=0), axis=1).sum() for path in paths)
+
+
+def slabs_volume(film, thickness):
+    """Along a junction, each two of the three slabs share a kite, of area (thickness / 2)² tan 30°."""
+    area = trimesh.Trimesh(film.vertices, film.faces).area
+    junctions = length(film.vertices[line] for line in film.junctions)
+    return area * thickness - junctions * np.sqrt(3) * thickness**2 / 4
+
+
+def near_faces(film, height):
+    """Points on both sides of some faces."""
+    mesh = trimesh.Trimesh(film.vertices, film.faces)
+    chosen = trimesh.sample.sample_surface(mesh, 60, seed=0)[1]
+    return mesh.triangles_center[chosen] + height * mesh.face_normals[chosen] * np.resize([1, -1], (60, 1))
+
+
 @pytest.mark.parametrize("divisions", [0, 2])
 def test_the_film_on_a_tetrahedron(body, divisions):
-    vertices = np.vstack([TETRAHEDRON, np.zeros(3)])
-    faces = np.array([(a, b, 4) for a, b in RODS])
-    for _ in range(divisions):
-        vertices, faces = trimesh.remesh.subdivide(vertices, faces)
-    thickness = 0.02
-    # Along a junction, each two of the three slabs share a kite, of area (thickness / 2)² tan 30°.
-    overlap = 4 * np.sqrt(3 / 8) * np.sqrt(3) * thickness**2 / 4
-    mesh = body(*solid(vertices, faces, [], thickness, 0))
+    film = tetrahedron(divisions)
+    mesh = body(*film.solid(0.02))
     assert mesh.euler_number == 2
-    assert mesh.volume == pytest.approx(0.75 * np.sqrt(2) * thickness - overlap, rel=6e-3)
-    wires = [Wire.from_points(TETRAHEDRON[[a, b]], closed=False) for a, b in RODS]
-    assert body(*solid(vertices, faces, wires, thickness, 0.03)).euler_number == 2
+    assert mesh.volume == pytest.approx(slabs_volume(film, 0.02), rel=2e-3)
+
+
+@pytest.mark.parametrize("name", WIRES)
+def test_sheets_are_joined_at_their_junctions(body, name):
+    film = solved(name)
+    mesh = body(*film.solid(0.02))
+    assert mesh.volume == pytest.approx(slabs_volume(film, 0.02), rel=2e-3)
+    np.testing.assert_allclose(windings(mesh, near_faces(film, 0.009)), 1)
+
+
+@pytest.mark.parametrize("name", WIRES)
+def test_rods_are_joined_to_the_film_and_at_nodes(body, name):
+    film = solved(name)
+    half = 0.01
+    radius = 0.02
+    mesh = body(*film.solid(2 * half, radius))
+    assert mesh.euler_number == 2 * film.euler_characteristic
+    shared = half * np.sqrt(radius**2 - half**2) + radius**2 * np.arcsin(half / radius)
+    rods = (pi * radius**2 - shared) * sum(rod.length for rod in film._wires)
+    assert mesh.volume - slabs_volume(film, 2 * half) == pytest.approx(rods, rel=0.05)
+    ends = film.vertices[[path[0] for path in film.boundaries]]
+    outwards = ends - film.vertices.mean(axis=0)
+    outwards /= np.linalg.norm(outwards, axis=1, keepdims=True)
+    np.testing.assert_allclose(windings(mesh, ends + 0.95 * radius * outwards), 1)
+
+
+def test_two_sheets_on_a_rod_keep_their_thickness_at_the_crease(body):
+    mesh = body(*open_book(2).solid(0.02))
+    assert mesh.euler_number == 2
+    assert mesh.volume == pytest.approx(0.02, rel=0.01)
+    np.testing.assert_allclose(windings(mesh, [(0.5, -0.004, -0.004), (0.5, -0.009, 0), (0.5, 0, -0.009)]), 1)
 
 
 def test_a_face_without_area_leaves_no_crack(body):

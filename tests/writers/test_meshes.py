@@ -7,9 +7,9 @@ import meshio
 import numpy as np
 import pytest
 import trimesh
-from junction_films import tetrahedron
+from junction_films import solved, tetrahedron
 
-from minsurf import InputError
+from minsurf import InputError, solve
 from minsurf._invariants import junction_edges
 from minsurf._readers import read_mesh
 from minsurf._writers import write_mesh
@@ -102,3 +102,12 @@ def test_junctions_come_back_joined(tmp_path, sheeted, suffix):
     vertices, faces = read_mesh(path)
     assert (len(vertices), len(faces)) == (len(sheeted.vertices), len(sheeted.faces))
     assert len(junction_edges(faces)) == 8
+
+
+@pytest.mark.parametrize("suffix", [".obj", ".stl", ".ply", ".off"])
+def test_a_saved_film_with_junctions_is_a_start(tmp_path, suffix):
+    film = solved("cube")
+    film.save(tmp_path / f"film{suffix}")
+    again = solve(film._frame, start=read_mesh(tmp_path / f"film{suffix}"), tol=1e-3)
+    assert (again.sheets.max() + 1, len(again.junction_points)) == (13, 4)
+    assert again.area == pytest.approx(film.area, rel=1e-3)
