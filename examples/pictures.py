@@ -4,15 +4,20 @@ Usage: python examples/pictures.py [FOLDER]
 """
 
 import sys
+from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
 from numpy import cos, pi, sin
 from PIL import Image
+from scipy.spatial import KDTree
 
 import minsurf
-from minsurf import Cylinder, Fluid, Plane, Sphere, Wire
+from minsurf import Cylinder, Fluid, Frame, Plane, Sphere, Wire
+
+TREFOIL = Wire.from_formulas("sin(t) + 2*sin(2*t), cos(t) - 2*cos(2*t), -sin(3*t)")
 
 
 def ring(centre, radius=1.0, first=(1, 0, 0), second=(0, 1, 0)):
@@ -20,16 +25,48 @@ def ring(centre, radius=1.0, first=(1, 0, 0), second=(0, 1, 0)):
 
 
 def showpieces():
-    def enneper(t, r=1.0):
-        return r * cos(t) - r**3 / 3 * cos(3 * t), -r * sin(t) - r**3 / 3 * sin(3 * t), r**2 * cos(2 * t)
-
     def crown(t):
         return cos(t), sin(t), 0.3 * sin(5 * t)
 
+    drop = minsurf.solve(
+        support=Plane((0, 0, 0), (0, 0, 1), angle=120), fluid=Fluid(3, density=0.1), edge_length=0.06
+    )
     return [
         ("", minsurf.solve(crown, edge_length=0.03), {"view": (42, -68)}),
-        ("", minsurf.solve(enneper, edge_length=0.04), {"view": (33, -38)}),
-        ("", three_rings(edge_length=0.04), {"view": (24, -72)}),
+        ("", minsurf.solve(TREFOIL, topology="any", edge_length=0.08), {"view": (68, -70)}),
+        ("", cube(), {"view": (18, -24)}),
+        ("", drop, {"view": (16, -60)}),
+    ]
+
+
+def on_edges(corners, length):
+    """The film on rods between all corners that are at most `length` apart."""
+    edges = KDTree(corners).query_pairs(1.001 * length, output_type="ndarray")
+    return minsurf.solve(Frame.from_edges(corners, edges), edge_length=0.05 * length)
+
+
+def cube():
+    """Turned so that the square in the middle faces along x."""
+    film = on_edges(list(product((0, 1), repeat=3)), 1)
+    across = np.ptp(film.vertices[film.junction_points], axis=0).argmin()
+    return replace(film, vertices=np.roll(film.vertices, -across, axis=1))
+
+
+def frames():
+    triangle = [(cos(angle) / 3**0.5, sin(angle) / 3**0.5) for angle in (0, 2 * pi / 3, 4 * pi / 3)]
+    tetrahedron = [(*corner, 0) for corner in triangle] + [(0, 0, (2 / 3) ** 0.5)]
+    prism = [(*corner, height) for corner in triangle for height in (0, 1)]
+    octahedron = np.vstack([np.eye(3), -np.eye(3)]) / 2**0.5
+    pyramid = on_edges(octahedron[:5], 1)
+    x, y, _ = np.subtract(*pyramid.vertices[pyramid.junction_points])  # along the foot of its small sheet
+    rings = minsurf.solve([ring((0, 0, -0.25)), ring((0, 0, 0.25))], topology="junctions", edge_length=0.05)
+    return [
+        ("a tetrahedron", on_edges(tetrahedron, 1), {}),
+        ("a pyramid", pyramid, {"view": (14, np.degrees(np.arctan2(y, x)) + 70)}),
+        ("a cube", cube(), {"view": (18, -24)}),
+        ("a prism", on_edges(prism, 1), {}),
+        ("an octahedron", on_edges(octahedron, 1), {}),
+        ("two rings", rings, {"view": (22, -60)}),
     ]
 
 
@@ -119,20 +156,20 @@ def meshes():
     t = np.arange(14) * pi / 7
     radius, height = np.random.default_rng(3).uniform([0.6, -0.55], [1.2, 0.55], (14, 2)).T
     rough = np.column_stack([radius * cos(t), radius * sin(t), height])
-    trefoil = Wire.from_formulas("sin(t) + 2*sin(2*t), cos(t) - 2*cos(2*t), -sin(3*t)")
     return [
         ("a rough polygon", minsurf.solve(rough), {"mesh": True}),
-        ("a knot", minsurf.solve(trefoil, topology="disk"), {"mesh": True, "view": (62, -70)}),
+        ("a knot", minsurf.solve(TREFOIL, topology="disk"), {"mesh": True, "view": (62, -70)}),
     ]
 
 
-def draw(panels, path, width=1320):
-    """The films in a row, `width` pixels across."""
-    has_titles = any(title for title, _, _ in panels)
-    figure = Figure(figsize=(11, 11 / len(panels) + 0.35 * has_titles))
-    figure.subplots_adjust(0, 0, 1, 1 - 0.35 * has_titles / figure.get_figheight(), wspace=0)
+def draw(panels, path, width=1320, rows=1):
+    """The films in rows, `width` pixels across."""
+    side = 11 * rows / len(panels)
+    heading = 0.35 * any(title for title, _, _ in panels)
+    figure = Figure(figsize=(11, rows * (side + heading)))
+    figure.subplots_adjust(0, 0, 1, 1 - heading / figure.get_figheight(), wspace=0, hspace=heading / side)
     for number, (title, film, style) in enumerate(panels, 1):
-        ax = figure.add_subplot(1, len(panels), number, projection="3d")
+        ax = figure.add_subplot(rows, len(panels) // rows, number, projection="3d")
         film.plot(ax, **style)
         ax.text2D(0.5, 1.02, title, ha="center", size=12, transform=ax.transAxes)
         print(f"{path.name}: {title or number}: {film}")
@@ -145,6 +182,7 @@ if __name__ == "__main__":
     folder = Path(sys.argv[1] if len(sys.argv) > 1 else ".")
     folder.mkdir(parents=True, exist_ok=True)
     draw(showpieces(), folder / "film.png")
+    draw(frames(), folder / "frames.png", width=1100, rows=2)
     draw(free_boundaries(), folder / "free-boundary.png")
     draw(several_wires(), folder / "several-wires.png")
     draw(several_supports(), folder / "several-supports.png", width=880)
