@@ -51,7 +51,7 @@ def from_file(vertices, faces, suffix):
 
 def main():
     print("| Hole radius, in edges | Noise, in edges | Faces | New faces | CPU time |\n|---|---|---|---|---|")
-    for radius, noise in [(3, 0.1), (8, 0.1), (16, 0.1), (8, 0.4)]:
+    for radius, noise in [(3, 0.1), (8, 0.1), (16, 0.1), (8, 0.2), (8, 0.4)]:
         vertices, faces = scan(radius, noise)
         seconds, added = in_memory(vertices, faces)
         print(f"| {radius} | {noise} | {len(faces):,} | {added:,} | {seconds:.1f} s |", flush=True)
