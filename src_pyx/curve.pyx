@@ -2,6 +2,8 @@
 
 from libc.math cimport floor
 
+from minsurf._kernels.dense cimport LANES, MAX_DIM, ZERO, lane, lanes, vectorised
+
 import numpy as np
 
 
@@ -23,6 +25,35 @@ cdef inline void clenshaw_in_space(
         if first != NULL:
             first[axis] = (b1[axis] + x * d1[axis] - d2[axis]) * rate
         point[axis] = series[axis] + x * b1[axis] - b2[axis]
+
+
+cdef vectorised clenshaw_in_lanes(
+    const double* series, int degree, int dim, const lanes* places, double rate, int count, double* points,
+    double* firsts
+) noexcept nogil:
+    """The same for the first `count` of the `places` in one piece. The results are (count, dim)."""
+    cdef lanes x = places[0], twice = 2 * x, b1, b2, d1, d2
+    cdef int axis, k, which
+    for axis in range(dim):
+        b1 = b2 = d1 = d2 = ZERO
+        for k in range(degree, 0, -1):
+            d1, d2 = (2 * b1 - d2) + twice * d1, d1
+            b1, b2 = (series[k * dim + axis] - b2) + twice * b1, b1
+        d1 = (b1 + x * d1 - d2) * rate
+        b1 = series[axis] + x * b1 - b2
+        for which in range(count):
+            points[which * dim + axis] = lane(&b1)[which]
+            if firsts != NULL:
+                firsts[which * dim + axis] = lane(&d1)[which]
+
+
+cdef inline double in_interval(Curve curve, double t) noexcept nogil:
+    cdef double end = curve.breaks[curve.pieces]
+    if t < curve.start or t >= end:
+        if curve.closed:
+            t -= curve.period * floor((t - curve.start) / curve.period)
+        t = min(max(t, curve.start), end)
+    return t
 
 
 cdef class Curve:
@@ -51,11 +82,7 @@ cdef class Curve:
         return low
 
     cdef void evaluate(self, double t, double* point, double* first, double* second) noexcept nogil:
-        cdef double end = self.breaks[self.pieces]
-        if t < self.start or t >= end:
-            if self.closed:
-                t -= self.period * floor((t - self.start) / self.period)
-            t = min(max(t, self.start), end)
+        t = in_interval(self, t)
         cdef int i = self.piece(t), axis, k, dim = self.dim
         cdef double rate = 2 / (self.breaks[i + 1] - self.breaks[i])
         cdef double x = (t - self.breaks[i]) * rate - 1, twice = 2 * x
@@ -81,18 +108,49 @@ cdef class Curve:
                     second[axis] = (2 * d1 + x * s1 - s2) * rate * rate
             point[axis] = series[axis] + x * b1 - b2
 
+    cdef void evaluate_all(
+        self, const double* t, Py_ssize_t n, double* points, double* firsts
+    ) noexcept nogil:
+        cdef Py_ssize_t done = 0
+        cdef double at, rate
+        cdef int i, count
+        cdef lanes x
+        while done < n:
+            at = in_interval(self, t[done])
+            i = self.piece(at)
+            rate = 2 / (self.breaks[i + 1] - self.breaks[i])
+            x = ZERO
+            count = 0
+            while True:
+                lane(&x)[count] = (at - self.breaks[i]) * rate - 1
+                count += 1
+                if count == LANES or done + count == n:
+                    break
+                at = in_interval(self, t[done + count])
+                if not self.breaks[i] <= at < self.breaks[i + 1]:
+                    break
+            clenshaw_in_lanes(
+                &self.coefficients[i, 0, 0], self.degree, self.dim, &x, rate, count, points + done * self.dim,
+                NULL if firsts == NULL else firsts + done * self.dim
+            )
+            done += count
+
     def points(self, t, int derivative=0):
         """The curve, or its first or second derivative, at n parameters; shape (n, dim)."""
         cdef const double[::1] at = np.ascontiguousarray(t, np.float64).ravel()
         cdef Py_ssize_t n = at.shape[0], j
-        result = np.empty((n + 1, self.dim))  # the extra row takes the points that nobody asked for
+        result = np.empty((n, self.dim))
         cdef double[:, ::1] out = result
+        cdef double[MAX_DIM] unwanted
+        if n == 0:
+            return result
         with nogil:
-            for j in range(n):
-                if derivative == 0:
-                    self.evaluate(at[j], &out[j, 0], NULL, NULL)
-                elif derivative == 1:
-                    self.evaluate(at[j], &out[n, 0], &out[j, 0], NULL)
-                else:
-                    self.evaluate(at[j], &out[n, 0], NULL, &out[j, 0])
-        return result[:n]
+            if derivative == 0:
+                self.evaluate_all(&at[0], n, &out[0, 0], NULL)
+            else:
+                for j in range(n):
+                    if derivative == 1:
+                        self.evaluate(at[j], unwanted, &out[j, 0], NULL)
+                    else:
+                        self.evaluate(at[j], unwanted, NULL, &out[j, 0])
+        return result

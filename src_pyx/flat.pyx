@@ -1,8 +1,9 @@
 """Measurements of a mesh of flat triangles in any dimension."""
 
-from libc.math cimport atan2, pi, sin
+from libc.math cimport atan2, fabs, pi, sin, sqrt
 
-from minsurf._kernels.dense cimport corner_dot, distance, double_area, hinge_cosine, shape, vectorised
+from minsurf._kernels.dense cimport corner_dot, cross, distance, double_area, hinge_cosine, shape, vectorised
+from minsurf._kernels.memory cimport Pool, release, take_ints, take_zeros
 from minsurf._kernels.sheet cimport INNER, is_branch_point
 from minsurf._kernels.triangulation cimport after, before, other_slot
 
@@ -50,51 +51,104 @@ def cotangent_system(const double[:, ::1] x, const int[:, ::1] elements, const d
     return result
 
 
-def creases(const double[:, ::1] x, const int[:, ::1] elements, const int[:, ::1] neighbours):
-    """Each triangle's longest side, and the least cosine of its bends (-1 where it is folded flat)."""
+cdef void find_creases(
+    const double[:, ::1] x, const int[:, ::1] elements, const int[:, ::1] neighbours, double* longest,
+    double* least
+) noexcept nogil:
     cdef int d = x.shape[1], t, i, u, far
-    result = np.zeros(elements.shape[0]), np.ones(elements.shape[0])
-    cdef double[::1] longest = result[0], least = result[1]
     cdef const double* p
     cdef const double* q
-    cdef const double* a
-    cdef const double* b
-    cdef double cosine
+    cdef double cosine, square
+    for t in range(elements.shape[0]):
+        least[t] = 1
+    for t in range(elements.shape[0]):
+        square = 0
+        for i in range(3):
+            p = &x[elements[t, after(i)], 0]
+            q = &x[elements[t, before(i)], 0]
+            u = neighbours[t, i]
+            square = max(square, corner_dot(p, q, q, d))
+            if u > t:
+                far = other_slot(&elements[u, 0], elements[t, after(i)], elements[t, before(i)])
+                cosine = hinge_cosine(p, q, &x[elements[t, i], 0], &x[elements[u, far], 0], d)
+                least[t] = min(least[t], cosine)
+                least[u] = min(least[u], cosine)
+        longest[t] = sqrt(square)
+
+
+def creases(const double[:, ::1] x, const int[:, ::1] elements, const int[:, ::1] neighbours):
+    """Each triangle's longest side, and the least cosine of its bends (-1 where it is folded flat)."""
+    result = np.empty(elements.shape[0]), np.empty(elements.shape[0])
+    cdef double[::1] longest = result[0], least = result[1]
     with nogil:
-        for t in range(elements.shape[0]):
-            for i in range(3):
-                p = &x[elements[t, after(i)], 0]
-                q = &x[elements[t, before(i)], 0]
-                u = neighbours[t, i]
-                longest[t] = max(longest[t], distance(p, q, d))
-                if u > t:
-                    a = &x[elements[t, i], 0]
-                    far = other_slot(&elements[u, 0], elements[t, after(i)], elements[t, before(i)])
-                    b = &x[elements[u, far], 0]
-                    cosine = hinge_cosine(p, q, a, b, d)
-                    least[t] = min(least[t], cosine)
-                    least[u] = min(least[u], cosine)
+        find_creases(x, elements, neighbours, &longest[0], &least[0])
     return result
+
+
+def sharp_creases(
+    const double[:, ::1] x, const int[:, ::1] elements, const int[:, ::1] neighbours, double sharp
+):
+    """The least cosine of any bend, and the sum of the squared longest sides beside those below `sharp`."""
+    cdef int m = elements.shape[0], t
+    cdef Pool pool = Pool(NULL)
+    cdef double* longest = take_zeros(&pool, 2 * <size_t>m)
+    cdef double* cosines = longest + m
+    cdef double least = 1, squares = 0
+    with nogil:
+        find_creases(x, elements, neighbours, longest, cosines)
+        for t in range(m):
+            least = min(least, cosines[t])
+            if cosines[t] < sharp:
+                squares += longest[t] * longest[t]
+    release(&pool)
+    return least, squares
+
+
+cdef struct Turn:
+    # An angle, as whole turns and a direction. Adding to it takes no inverse tangent.
+    double whole, x, y
+
+
+cdef inline bint is_past_half(const Turn* turn) noexcept nogil:
+    return turn.y < 0 or (turn.y == 0 and turn.x < 0)
+
+
+cdef inline void add_angle(Turn* turn, double x, double y) noexcept nogil:
+    """Add the angle of a direction that has y >= 0."""
+    cdef double size = fabs(x) + y
+    cdef bint was_past_half = is_past_half(turn)
+    if size > 0:
+        turn.x, turn.y = (turn.x * x - turn.y * y) / size, (turn.x * y + turn.y * x) / size
+        turn.whole += was_past_half and not is_past_half(turn)
+        if fabs(turn.x) + fabs(turn.y) < 1e-100:  # a vertex of very many triangles
+            turn.x *= 1e100
+            turn.y *= 1e100
 
 
 def angle_sums(const double[:, ::1] x, const int[:, ::1] elements, const int[::1] label):
     """The sum of the angles at each vertex (n,), and whether that makes it a branch point (n,)."""
     cdef int d = x.shape[1], t, i, v
-    sums = np.zeros(x.shape[0])
-    branched = np.empty(x.shape[0], np.uint8)
+    sums = np.empty(x.shape[0])
+    branched = np.empty(x.shape[0], bool)
     cdef double[::1] total = sums
     cdef unsigned char[::1] flags = branched
-    cdef double twice
+    cdef Pool pool = Pool(NULL)
+    cdef Turn* turns = <Turn*>take_zeros(&pool, 3 * x.shape[0])
+    cdef double twice, cosine
     with nogil:
+        for v in range(x.shape[0]):
+            turns[v].x = 1
         for t in range(elements.shape[0]):
             twice = double_area(&x[elements[t, 0], 0], &x[elements[t, 1], 0], &x[elements[t, 2], 0], d)
             for i in range(3):
-                total[elements[t, i]] += atan2(twice, corner_dot(
-                    &x[elements[t, i], 0], &x[elements[t, after(i)], 0], &x[elements[t, before(i)], 0], d
-                ))
+                v = elements[t, i]
+                cosine = corner_dot(&x[v, 0], &x[elements[t, after(i)], 0], &x[elements[t, before(i)], 0], d)
+                add_angle(turns + v, cosine, twice)
         for v in range(x.shape[0]):
+            total[v] = pi * (2 * turns[v].whole + 1) - atan2(turns[v].y + 0.0, -turns[v].x)
             flags[v] = is_branch_point(total[v], label[v] == INNER)
-    return sums, branched.view(bool)
+    release(&pool)
+    return sums, branched
 
 
 def thin_share(const double[:, ::1] x, const int[:, ::1] elements):
@@ -138,44 +192,76 @@ def trace_boundary(
     """The k boundary edges of a `FlatMesh`, loop after loop, in the direction of `following`.
 
     Returns each edge's two vertices (k, 2), its side 3 t + i, whether it runs against that side's
-    direction, its label, the edge before it, and where each loop starts, with k at the end.
+    direction, its label, the edge before it, where each loop starts, with k at the end, and the
+    vertices' parameters (k, 2).
     """
     cdef int n = following.shape[0], t, i, a, b, v, count = 0, loops = 0
-    cdef int[::1] side_at = np.full(n, -1, np.int32)
-    table = np.empty((5, n + 1), np.int32)
-    pairs = np.empty((n, 2), np.int32)
+    for v in range(n):
+        count += following[v] >= 0
+    table = np.empty((5, count + 1), np.int32)
+    pairs = np.empty((count, 2), np.int32)
+    parameters = np.empty((count, 2))
     cdef int[:, ::1] rows = table, ends = pairs
+    cdef double[:, ::1] at = parameters
     cdef int* sides = &rows[0, 0]
     cdef int* against = &rows[1, 0]
     cdef int* labels = &rows[2, 0]
     cdef int* previous = &rows[3, 0]
     cdef int* starts = &rows[4, 0]
-    with nogil:
-        for t in range(elements.shape[0]):
-            for i in range(3):
-                if neighbours[t, i] < 0:
-                    a = elements[t, after(i)]
-                    b = elements[t, before(i)]
-                    side_at[a if following[a] == b else b] = 3 * t + i
-        for v in range(n):
-            if side_at[v] < 0:
-                continue
-            starts[loops] = count
-            a = loop_start(v, following, label, parameter)
-            while side_at[a] >= 0:
-                ends[count, 0] = a
-                ends[count, 1] = following[a]
-                sides[count] = side_at[a]
-                against[count] = elements[side_at[a] // 3, after(side_at[a] % 3)] != a
-                labels[count] = label[a]
-                previous[count] = count - 1
-                count += 1
-                side_at[a] = -1
-                a = following[a]
-            previous[starts[loops]] = count - 1
-            loops += 1
+    cdef Pool pool = Pool(NULL)
+    cdef int* side_at = take_ints(&pool, n, -1)
+    count = 0
+    for t in range(elements.shape[0]):
+        for i in range(3):
+            if neighbours[t, i] < 0:
+                a = elements[t, after(i)]
+                b = elements[t, before(i)]
+                side_at[a if following[a] == b else b] = 3 * t + i
+    for v in range(n):
+        if side_at[v] < 0:
+            continue
         starts[loops] = count
-    return pairs[:count], *table[:4, :count], table[4, :loops + 1]
+        a = loop_start(v, following, label, parameter)
+        while side_at[a] >= 0:
+            ends[count, 0] = a
+            ends[count, 1] = following[a]
+            at[count, 0] = parameter[a]
+            at[count, 1] = parameter[following[a]]
+            sides[count] = side_at[a]
+            against[count] = elements[side_at[a] // 3, after(side_at[a] % 3)] != a
+            labels[count] = label[a]
+            previous[count] = count - 1
+            count += 1
+            side_at[a] = -1
+            a = following[a]
+        previous[starts[loops]] = count - 1
+        loops += 1
+    starts[loops] = count
+    release(&pool)
+    return pairs, *table[:4, :count], table[4, :loops + 1], parameters
+
+
+def find_arcs(const int[::1] label, const int[::1] previous, const int[::1] starts):
+    """For each longest run of a `Rim`'s edges with one label: that, their slice, and if it is a loop."""
+    cdef int k = label.shape[0], loop, low, e
+    arcs = []
+    for loop in range(starts.shape[0] - 1):
+        low = starts[loop]
+        for e in range(low + 1, starts[loop + 1] + 1):
+            if e == starts[loop + 1] or label[e] != label[low]:
+                arcs.append((label[low], slice(low, e), label[(previous[low] + k) % k] == label[low]))
+                low = e
+    return arcs
+
+
+def crosses(const double[:, ::1] first, const double[:, ::1] second):
+    """The cross products of the rows of two arrays (n, 3). NumPy's take ten times as long on a few."""
+    result = np.empty((first.shape[0], 3))
+    cdef double[:, ::1] out = result
+    cdef int i
+    for i in range(first.shape[0]):
+        cross(&first[i, 0], &second[i, 0], &out[i, 0])
+    return result
 
 
 cdef struct Link:

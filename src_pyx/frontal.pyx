@@ -1,31 +1,31 @@
 """Multifrontal LDL^T factorisation of a sum of symmetric element matrices, with its inertia.
 
-The global matrix is never formed. Patches of triangles merge along the tree from `ordering`, and an
-unknown is eliminated in the first patch that holds all of its triangles. An element's inner nodes
-therefore go first, on their own.
+The global matrix is never formed: elements are made as the fronts of a `Pattern` need them.
 
 There is no pivoting. A leading block of a second variation is that of a part of the film, which is
 singular only if that part is at the very limit of stability. By Sylvester's law, the negative pivots are
 as many as the negative eigenvalues.
 """
 
-from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport copysign, fabs, sqrt
 from libc.string cimport memcpy, memset
 
-from minsurf._kernels.dense cimport padded, subtract_product, vectorised
+from minsurf._kernels.batches cimport matrix_side
+from minsurf._kernels.dense cimport LANES, ZERO, lane, padded, subtract_product, unrolled, vectorised
+from minsurf._kernels.memory cimport Pool, release, take, take_lanes, take_zeros
+from minsurf._kernels.pattern cimport Front, complement_size, trapezoid
+from minsurf._kernels.signals cimport count_work
+from minsurf._kernels.substitution cimport backward, backward_inner, forward, forward_inner
 
 import numpy as np
 
 cdef enum:
     BLOCK = 64  # pivots a pass, so that their rows stay in cache
-    CHECK_EVERY = 1 << 24  # matrix entries between looks for Ctrl-C
     MAX_TERMS = 8  # of an energy; there is room for twice as many as any has
-    SINGULAR = -1
 
 
 cdef class ElementMatrices:
-    cdef void add(self, int e, const ElementUnknowns* unknowns, double* out, int stride) noexcept nogil:
+    cdef void add(self, const Batch* batch, lanes* out) noexcept nogil:
         pass
 
 
@@ -42,13 +42,139 @@ cdef class StoredMatrices(ElementMatrices):
         self.values = values
         self.rows = rows
 
-    cdef void add(self, int e, const ElementUnknowns* unknowns, double* out, int stride) noexcept nogil:
-        cdef int row = e if self.rows is None else self.rows[e], i, j
-        if row < 0:
+    cdef void add(self, const Batch* batch, lanes* out) noexcept nogil:
+        cdef int side = matrix_side(batch.slots), row, which, i, j
+        for which in range(LANES):
+            row = batch.elements[which] if self.rows is None else self.rows[batch.elements[which]]
+            if row < 0:
+                continue
+            for i in range(batch.slots):
+                if batch.number[i * LANES + which] < 0:
+                    continue
+                for j in range(i, batch.slots):
+                    if batch.number[j * LANES + which] >= 0:
+                        lane(out + i * side + j)[which] += self.values[row, batch.local[i], batch.local[j]]
+
+
+cdef struct Work:
+    # The state of one factorisation.
+    void** terms
+    int term_count
+    const double* band
+    int band_width  # 0 if there is none
+    bint definite
+    bint failed  # at a pivot that is zero, or is negative though the matrix was to be `definite`
+    int negatives
+    lanes* matrix  # of the present batch
+    double* front
+    int* position  # of each unknown in the present front
+    int* target  # of each row of an element or a complement in that
+    int* source  # and the slots of an element's rows
+    int* pending  # the fronts whose complements are on the stack, up to here
+    double* stack  # its top
+    lanes* inner_rows  # where the next ones go
+    double* rows
+
+
+cdef inline void judge_pivot(Work* w, double pivot) noexcept nogil:
+    if not pivot > 0:
+        w.negatives += 1
+        w.failed = w.failed or w.definite or not pivot < 0
+
+
+cdef vectorised clear_matrix(lanes* matrix, int side) noexcept nogil:
+    cdef int i, j
+    for i in range(side):
+        for j in range(i - i % 3, side):
+            matrix[i * side + j] = ZERO
+
+
+cdef void add_inner_band(Work* w, const Batch* batch) noexcept nogil:
+    """A node's unknowns are in neighbouring slots."""
+    cdef Py_ssize_t side = matrix_side(batch.slots), u
+    cdef int s, which, j
+    for s in range(batch.inner):
+        for which in range(LANES):
+            u = batch.number[s * LANES + which]
+            if u >= 0:
+                for j in range(min(w.band_width, batch.inner - s)):
+                    if batch.number[(s + j) * LANES + which] == u + j:
+                        lane(w.matrix + s * side + s + j)[which] += w.band[u * w.band_width + j]
+
+
+cdef vectorised condense(Work* w, const Batch* batch) noexcept nogil:
+    """Eliminate the inner slots of a batch's matrices. Their rows are stored with the diagonal inverted."""
+    cdef Py_ssize_t side = matrix_side(batch.slots)
+    cdef int n = batch.slots, s, r, j, which
+    cdef lanes inverse, factor
+    cdef lanes* row
+    for s in range(batch.inner):
+        row = w.matrix + s * side
+        for which in range(LANES):
+            if batch.number[s * LANES + which] < 0:
+                lane(row + s)[which] = 1
+            judge_pivot(w, lane(row + s)[which])
+        if w.failed:
             return
-        for i in range(unknowns.count):
-            for j in range(i, unknowns.count):
-                out[i * stride + j] += self.values[row, unknowns.local[i], unknowns.local[j]]
+        inverse = 1 / row[s]
+        w.inner_rows[0] = inverse
+        for r in range(s + 1, n):
+            w.inner_rows[r - s] = factor = inverse * row[r]
+            for j in range(r, n):
+                w.matrix[r * side + j] = w.matrix[r * side + j] - factor * row[j]
+        w.inner_rows += n - s
+
+
+cdef void make_batch(Work* w, const Batch* batch) noexcept nogil:
+    cdef int i
+    clear_matrix(w.matrix, matrix_side(batch.slots))
+    for i in range(w.term_count):
+        (<ElementMatrices>w.terms[i]).add(batch, w.matrix)
+    if w.band_width:
+        add_inner_band(w, batch)
+    condense(w, batch)
+
+
+cdef void add_element(Work* w, const Batch* batch, int which, Py_ssize_t ld) noexcept nogil:
+    """Add what is left of the matrix in lane which to the front."""
+    cdef Py_ssize_t side = matrix_side(batch.slots)
+    cdef const double* row
+    cdef int n = 0, i, j, a, b
+    for i in range(batch.inner, batch.slots):
+        if batch.number[i * LANES + which] >= 0:
+            w.source[n] = i
+            w.target[n] = w.position[batch.number[i * LANES + which]]
+            n += 1
+    for i in range(n):
+        row = lane(w.matrix + w.source[i] * side) + which
+        a = w.target[i]
+        for j in range(i, n):
+            b = w.target[j]
+            w.front[min(a, b) * ld + max(a, b)] += row[w.source[j] * LANES]
+
+
+cdef void add_child(Work* w, const Front* child, const int* members, Py_ssize_t ld) noexcept nogil:
+    """Pop a child's complement off the stack into the front."""
+    cdef int n = child.size - child.pivots, i, j
+    cdef const int* target = w.target
+    cdef double* row
+    for i in range(n):
+        w.target[i] = w.position[members[child.first + child.pivots + i]]
+    w.stack -= complement_size(child)
+    cdef const double* source = w.stack
+    for i in range(n):
+        row = w.front + target[i] * ld
+        for j in range(i, n):
+            row[target[j]] += source[j - i]
+        source += n - i
+
+
+cdef void add_band(Work* w, const int* members, int pivots, Py_ssize_t ld) noexcept nogil:
+    """A node's unknowns are eliminated together and in order, so they are neighbours in the front."""
+    cdef int r, j
+    for r in range(pivots):
+        for j in range(min(w.band_width, pivots - r)):
+            w.front[r * ld + r + j] += w.band[<Py_ssize_t>members[r] * w.band_width + j]
 
 
 cdef void undo_negative_rows(double* f, int size, int low, int high, int panel) noexcept nogil:
@@ -64,242 +190,126 @@ cdef void undo_negative_rows(double* f, int size, int low, int high, int panel) 
                     f[r * ld + j] += 2 * above[r] * above[j]
 
 
-cdef vectorised factor_front(double* f, int size, int pivots, bint definite, int* negatives) noexcept nogil:
-    """Factorise the first `pivots` rows of the upper triangle f, and leave their complement in the rest.
+cdef inline unrolled factor_panel(Work* w, double* f, Py_ssize_t ld, int width, int pivots) noexcept nogil:
+    """Factorise the first `pivots` of four rows that begin at their diagonal f, and update the others."""
+    cdef double[4][4] factor
+    cdef double[4] scale
+    cdef lanes[4] u
+    cdef double pivot
+    cdef int s, r, j
+    for s in range(4):
+        scale[s] = 1
+        for r in range(s + 1, 4):
+            factor[r][s] = 0
+        if s < pivots:
+            pivot = f[s * ld + s]
+            judge_pivot(w, pivot)
+            scale[s] = 1 / sqrt(fabs(pivot))
+            f[s * ld + s] = copysign(scale[s], pivot)
+            for j in range(s + 1, 4):
+                f[s * ld + j] *= scale[s]
+            for r in range(s + 1, 4):
+                factor[r][s] = copysign(1, pivot) * f[s * ld + r]
+                for j in range(r, 4):
+                    f[r * ld + j] -= factor[r][s] * f[s * ld + j]
+    for j in range(4 // LANES, width // LANES):
+        for r in range(4):
+            u[r] = (<lanes*>(f + r * ld))[j]
+            for s in range(r):
+                u[r] = u[r] - factor[r][s] * u[s]
+            u[r] = scale[r] * u[r]
+            (<lanes*>(f + r * ld))[j] = u[r]
+
+
+cdef vectorised factor_front(Work* w, int size, int pivots) noexcept nogil:
+    """Factorise the first `pivots` rows of the front's upper triangle, and leave their complement below.
 
     The matrix is the sum of s u u^T over the factored rows u, with s the pivot's sign. A row's diagonal is
-    stored inverted, and carries s. `negatives` (out) counts the negative pivots. It is SINGULAR if a
-    pivot is zero, or is negative though the matrix was to be `definite`.
+    stored inverted, and carries s.
     """
     cdef Py_ssize_t ld = padded(size)
-    cdef int block, low, high, panel, r, s, j
-    cdef double scale
-    cdef double* row
+    cdef int before = w.negatives, block, low, high, panel
     cdef double* above
-    negatives[0] = 0
     for block in range((pivots + BLOCK - 1) // BLOCK):
         low = block * BLOCK
         high = min(low + BLOCK, pivots)
         for panel in range(low, size, 4):
             if panel > low:
-                above = f + low * ld + panel
+                above = w.front + low * ld + panel
                 subtract_product(
-                    f + panel * ld + panel, ld, above, ld, above, ld, ld - panel, min(panel, high) - low
+                    w.front + panel * ld + panel, ld, above, ld, above, ld, ld - panel, min(panel, high) - low
                 )
-                if negatives[0]:
-                    undo_negative_rows(f, size, low, min(panel, high), panel)
-            if panel >= high:
-                continue
-            for r in range(panel, min(panel + 4, size)):
-                row = f + r * ld
-                for s in range(panel, min(r, high)):
-                    above = f + s * ld
-                    scale = above[r] if above[s] > 0 else -above[r]
-                    for j in range(r, size):
-                        row[j] -= scale * above[j]
-                if r >= high:
-                    continue
-                if not row[r] > 0:
-                    if definite or not row[r] < 0:
-                        negatives[0] = SINGULAR
-                        return
-                    negatives[0] += 1
-                scale = 1 / sqrt(fabs(row[r]))
-                for j in range(r + 1, size):
-                    row[j] *= scale
-                row[r] = copysign(scale, row[r])
+                if w.negatives > before:
+                    undo_negative_rows(w.front, size, low, min(panel, high), panel)
+            if panel < high:
+                factor_panel(w, w.front + panel * ld + panel, ld, ld - panel, high - panel)
+                if w.failed:
+                    return
 
 
-cdef vectorised forward(const double* u, int size, int pivots, double* x) noexcept nogil:
-    """Substitute forwards through one front's packed rows u, and apply the pivots' signs. x is in and out."""
-    cdef int r, j
-    cdef double value
-    for r in range(pivots):
-        value = x[r] * u[0]
-        x[r] *= fabs(u[0])
-        for j in range(1, size - r):
-            x[r + j] -= value * u[j]
-        u += size - r
+cdef vectorised store_front(Work* w, int size, int pivots) noexcept nogil:
+    """Move the pivots' rows to the factor and the rest to the stack, without gaps, and leave zeros.
 
-
-cdef vectorised backward(const double* u, int size, int pivots, double* x) noexcept nogil:
-    """Substitute backwards through one front's packed rows u. x is in and out."""
-    cdef int r, j, k
-    cdef double[4] sums
-    u += trapezoid(size, pivots)
-    for r in range(pivots - 1, -1, -1):
-        u -= size - r
-        sums[0] = sums[1] = sums[2] = sums[3] = 0
-        j = 1
-        while j + 4 <= size - r:
-            for k in range(4):
-                sums[k] += u[j + k] * x[r + j + k]
-            j += 4
-        for k in range(j, size - r):
-            sums[0] += u[k] * x[r + k]
-        x[r] = (x[r] - (sums[0] + sums[1]) - (sums[2] + sums[3])) * u[0]
-
-
-cdef inline Py_ssize_t trapezoid(Py_ssize_t size, Py_ssize_t rows) noexcept nogil:
-    """Entries in the first rows of an upper triangle."""
-    return rows * size - rows * (rows - 1) // 2
-
-
-cdef inline double* pack(
-    const double* front, Py_ssize_t ld, int begin, int end, int size, double* out
-) noexcept nogil:
-    """Copy rows `begin` to `end` of an upper triangle, without gaps. Returns the place after them."""
-    cdef int r, j
-    for r in range(begin, end):
-        for j in range(size - r):
-            out[j] = front[r * ld + r + j]
-        out += size - r
-    return out
-
-
-cdef inline int merge(const int* a, int na, const int* b, int nb, int* out) noexcept nogil:
-    """The union of two sorted lists, in `out`. Returns its length."""
-    cdef int i = 0, j = 0, n = 0, x, y
-    while i < na and j < nb:
-        x = a[i]
-        y = b[j]
-        out[n] = min(x, y)
-        n += 1
-        i += x <= y
-        j += y <= x
-    memcpy(out + n, a + i, (na - i) * sizeof(int))
-    memcpy(out + n + na - i, b + j, (nb - j) * sizeof(int))
-    return n + na - i + nb - j
-
-
-cdef inline void insert_sorted(int* values, int count, int value) noexcept nogil:
-    while count > 0 and values[count - 1] > value:
-        values[count] = values[count - 1]
-        count -= 1
-    values[count] = value
-
-
-cdef class LDL:
-    """Solves with the matrix whose element e couples the unknowns of the nodes `cells[e]`.
-
-    `tree` is from `merge_tree`, and `cells` has shape (m, k). Node v has `counts[v]` unknowns, numbered from
-    `starts[v]`, and must be in some cell. The pattern is analysed once; `factorise` may be called often.
+    Up to LANES numbers are written beyond the end of each.
     """
+    cdef Py_ssize_t ld = padded(size)
+    cdef double** out
+    cdef lanes* row
+    cdef int r, j
+    for r in range(size):
+        out = &w.rows if r < pivots else &w.stack
+        row = <lanes*>(w.front + r * ld + r)
+        for j in range((size - r + LANES - 1) // LANES):
+            (<lanes*>out[0])[j] = row[j]
+        out[0] += size - r
+    for r in range(0, ld, 4):
+        memset(w.front + r * ld + r, 0, (4 * ld - r) * sizeof(double))
 
-    cdef const int[::1] parent, lowest, element
-    cdef const int[:, ::1] cells
-    cdef int[::1] start
-    cdef int[::1] rank  # each unknown's place in the order of elimination
-    cdef int[::1] ranked  # the inverse
-    cdef int[::1] members  # the fronts' lists of ranks, each sorted, end to end
-    cdef int[::1] pivots
-    cdef Py_ssize_t[::1] first  # of each front's members
-    cdef double[::1] rows
-    cdef int fronts, widest
-    cdef Py_ssize_t stack_size
-    cdef readonly object starts  # (nodes + 1,)
-    cdef readonly int unknowns
-    cdef readonly int widest_element  # the most unknowns that one has
-    cdef readonly int negatives  # eigenvalues of the matrix that was last factorised
 
-    def __init__(self, tree, const int[:, ::1] cells, const unsigned char[::1] counts):
-        self.parent, self.lowest, self.element = tree
-        self.cells = cells
-        self.fronts = self.parent.shape[0]
-        self.start = self.starts = np.empty(counts.shape[0] + 1, np.int32)
-        cdef int v, block = 1, listed = 0
-        self.start[0] = 0
-        for v in range(counts.shape[0]):
-            self.start[v + 1] = self.start[v] + counts[v]
-            block = max(block, counts[v])
-        self.unknowns = self.start[counts.shape[0]]
-        cdef int[:, ::1] work = np.empty((2, max(counts.shape[0], self.unknowns, self.fronts) + 1), np.int32)
-        self.rank = np.empty(self.unknowns, np.int32)
-        self.ranked = np.empty(self.unknowns, np.int32)
-        self.pivots = np.zeros(self.fronts, np.int32)
-        self.first = np.zeros(self.fronts + 1, np.intp)
-        self.members = np.empty(3 * block * cells.shape[0] * (cells.shape[1] + 2) + self.unknowns, np.int32)
-        with nogil:
-            self.rank_unknowns(&work[0, 0], &work[1, 0])
-            listed = self.list_members(listed, &work[0, 0], &work[1, 0])
-        while listed < self.fronts:
-            self.members = np.concatenate([self.members, self.members])
-            with nogil:
-                listed = self.list_members(listed, &work[0, 0], &work[1, 0])
-        self.rows = np.empty(self.measure() + 1)
+cdef int eliminate(LDL self, Work* w) except -1 nogil:
+    """Assemble and factorise each front in turn."""
+    cdef const Front* front
+    cdef const int* members
+    cdef Py_ssize_t ld, effort = 0
+    cdef int queued = 0, f, i, _
+    for f in range(self.front_count):
+        front = self.fronts + f
+        members = self.members + front.first
+        ld = padded(front.size)
+        for i in range(front.size):
+            w.position[members[i]] = i
+        for _ in range(front.elements):
+            if queued % LANES == 0:
+                make_batch(w, self.batches + queued // LANES)
+                if w.failed:
+                    return 0
+            add_element(w, self.batches + queued // LANES, queued % LANES, ld)
+            queued += 1
+        for _ in range(front.children):
+            w.pending -= 1
+            add_child(w, self.fronts + w.pending[0], self.members, ld)
+        if w.band_width:
+            add_band(w, members, front.pivots, ld)
+        factor_front(w, front.size, front.pivots)
+        if w.failed:
+            return 0
+        store_front(w, front.size, front.pivots)
+        w.pending[0] = f
+        w.pending += 1
+        count_work(&effort, ld * ld + 256)
+    return 0
 
-    cdef void rank_unknowns(self, int* owner, int* place) noexcept nogil:
-        """Give each node to the first front that holds all its elements. The arguments are scratch."""
-        cdef int nodes = self.start.shape[0] - 1, f, i, v, up
-        for v in range(nodes):
-            owner[v] = -1
-        for f in range(self.fronts):
-            if self.element[f] >= 0:
-                for i in range(self.cells.shape[1]):
-                    v = self.cells[self.element[f], i]
-                    up = f if owner[v] < 0 else owner[v]
-                    while up < f:
-                        up = self.parent[up]
-                    owner[v] = up
-        for v in range(nodes):
-            if self.start[v + 1] > self.start[v]:
-                self.pivots[owner[v]] += self.start[v + 1] - self.start[v]
-        place[0] = 0
-        for f in range(self.fronts):
-            place[f + 1] = place[f] + self.pivots[f]
-        for v in range(nodes):
-            for i in range(self.start[v], self.start[v + 1]):
-                self.rank[i] = place[owner[v]]
-                self.ranked[self.rank[i]] = i
-                place[owner[v]] += 1
 
-    cdef int list_members(self, int begin, int* merged, int* spare) noexcept nogil:
-        """List the fronts from `begin` on. Returns the first for which there is no room."""
-        cdef int f, i, v, u, n, child
-        for f in range(begin, self.fronts):
-            n = 0
-            if self.element[f] >= 0:
-                for i in range(self.cells.shape[1]):
-                    v = self.cells[self.element[f], i]
-                    for u in range(self.start[v], self.start[v + 1]):
-                        insert_sorted(merged, n, self.rank[u])
-                        n += 1
-                self.widest_element = max(self.widest_element, n)
-            child = f - 1
-            while child >= self.lowest[f]:
-                n = merge(merged, n, self.passed_on(child), self.size(child) - self.pivots[child], spare)
-                merged, spare = spare, merged
-                child = self.lowest[child] - 1
-            if self.first[f] + n >= self.members.shape[0]:
-                return f
-            memcpy(&self.members[self.first[f]], merged, n * sizeof(int))
-            self.first[f + 1] = self.first[f] + n
-        return self.fronts
+cdef class LDL(Pattern):
+    """Solves with a matrix of this pattern, which `factorise` may set often. It serves one thread."""
 
-    cdef inline int size(self, int f) noexcept nogil:
-        return <int>(self.first[f + 1] - self.first[f])
-
-    cdef inline const int* passed_on(self, int f) noexcept nogil:
-        return &self.members[self.first[f] + self.pivots[f]]
-
-    cdef inline Py_ssize_t complement_size(self, int f) noexcept nogil:
-        cdef int rest = self.size(f) - self.pivots[f]
-        return trapezoid(rest, rest)
-
-    cdef Py_ssize_t measure(self) noexcept nogil:
-        """Set the room that a factorisation needs, and return the number of entries in the factor."""
-        cdef Py_ssize_t entries = 0, height = 0
-        cdef int f, child
-        for f in range(self.fronts):
-            child = f - 1
-            while child >= self.lowest[f]:
-                height -= self.complement_size(child)
-                child = self.lowest[child] - 1
-            height += self.complement_size(f)
-            self.stack_size = max(self.stack_size, height)
-            self.widest = max(self.widest, self.size(f))
-            entries += trapezoid(self.size(f), self.pivots[f])
-        return entries
+    def __init__(self, tree, cells, counts):
+        Pattern.__init__(self, tree, cells, counts)
+        self.storage = np.empty(self.inner_entries * LANES + self.entries + 2 * LANES)
+        self.inner_rows = <lanes*>&self.storage[0]
+        self.rows = <double*>(self.inner_rows + self.inner_entries)
+        self.vector = take_zeros(&self.pool, self.unknowns + 1) + 1
+        self.local = take_zeros(&self.pool, max(self.widest_front + LANES, self.widest_element * LANES))
 
     def factorise(self, list terms not None, const double[:, ::1] band=None, bint definite=True):
         """Factorise the sum of the ElementMatrices `terms`. Returns whether `solve` may be called.
@@ -307,109 +317,52 @@ cdef class LDL:
         `band` (unknowns, b) is added: entry i, j couples unknowns i and i + j, and is zero unless they
         belong to one node. With `definite`, the first negative pivot ends the work, and the result is False.
         """
-        cdef int local = padded(self.widest_element), term_count = len(terms), f, i, size, negatives = 0
-        cdef (void*)[MAX_TERMS] term
-        if term_count > MAX_TERMS:
+        cdef int count = len(terms), width = 0 if band is None or self.unknowns == 0 else band.shape[1], i
+        cdef (void*)[MAX_TERMS] pointers
+        cdef bint is_regular
+        if count > MAX_TERMS:
             raise ValueError("too many terms")
-        for i in range(term_count):
-            term[i] = <void*><ElementMatrices?>terms[i]
-        cdef Py_ssize_t wide = padded(self.widest), ld, effort = 0
-        cdef double[::1] space = np.empty(wide * wide + local * local + self.stack_size + 1)
-        cdef double* front = &space[0]
-        cdef double* matrix = front + wide * wide
-        cdef double* top = matrix + local * local
-        cdef double* out = &self.rows[0]
-        cdef int[::1] places = np.empty(self.unknowns + wide + 2 * local + 1, np.int32)
-        cdef int* position = &places[0]  # of each rank in the present front
-        cdef int* target = position + self.unknowns
-        cdef ElementUnknowns unknowns = ElementUnknowns(0, target + wide, target + wide + local)
-        self.negatives = 0
+        for i in range(count):
+            pointers[i] = <void*><ElementMatrices?>terms[i]
         with nogil:
-            for f in range(self.fronts):
-                size = self.size(f)
-                if size == 0:
-                    continue
-                ld = padded(size)
-                memset(front, 0, ld * ld * sizeof(double))
-                for i in range(size):
-                    position[self.members[self.first[f] + i]] = i
-                if self.element[f] >= 0:
-                    self.list_unknowns(self.element[f], &unknowns)
-                    memset(matrix, 0, ld * ld * sizeof(double))
-                    for i in range(term_count):
-                        (<ElementMatrices>term[i]).add(self.element[f], &unknowns, matrix, <int>ld)
-                    self.place_element(&unknowns, matrix, front, position, target)
-                top = self.add_children(f, top, front, position, target)
-                if band is not None:
-                    self.add_band(f, band, front)
-                factor_front(front, size, self.pivots[f], definite, &negatives)
-                if negatives == SINGULAR:
-                    break
-                self.negatives += negatives
-                out = pack(front, ld, 0, self.pivots[f], size, out)
-                top = pack(front, ld, self.pivots[f], size, size, top)
-                effort += ld * ld + 256
-                if effort > CHECK_EVERY:
-                    effort = 0
-                    with gil:
-                        PyErr_CheckSignals()
-        return negatives != SINGULAR
+            is_regular = self.decompose(pointers, count, &band[0, 0] if width else NULL, width, definite)
+        return is_regular
 
-    cdef void list_unknowns(self, int e, ElementUnknowns* unknowns) noexcept nogil:
-        cdef int i, v, u, n = 0
-        for i in range(self.cells.shape[1]):
-            v = self.cells[e, i]
-            for u in range(self.start[v], self.start[v + 1]):
-                unknowns.local[n] = i
-                unknowns.number[n] = u
-                n += 1
-        unknowns.count = n
+    cdef int decompose(
+        self, void** terms, int count, const double* band, int width, bint definite
+    ) except -1 nogil:
+        """As `factorise`, for `count` terms and a band of this `width`."""
+        cdef size_t wide = padded(self.widest_front), side = matrix_side(self.widest_element)
+        cdef Pool scratch = Pool(NULL)
+        cdef Work w
+        w.terms = terms
+        w.term_count = count
+        w.band = band
+        w.band_width = width
+        w.definite = definite
+        w.failed = False
+        w.negatives = 0
+        w.inner_rows = self.inner_rows
+        w.rows = self.rows
+        try:
+            w.matrix = take_lanes(&scratch, side * side)
+            w.front = take_zeros(&scratch, wide * wide + LANES)
+            w.stack = <double*>take(&scratch, (self.stack_size + LANES) * sizeof(double))
+            w.position = <int*>take(&scratch, (self.unknowns + self.front_count + 2 * wide) * sizeof(int))
+            w.pending = w.position + self.unknowns
+            w.target = w.pending + self.front_count
+            w.source = w.target + wide
+            eliminate(self, &w)
+        finally:
+            release(&scratch)
+        memset(self.rows + self.entries, 0, LANES * sizeof(double))
+        self.negatives = w.negatives
+        return not w.failed
 
-    cdef void place_element(
-        self, const ElementUnknowns* unknowns, const double* matrix, double* front, const int* position,
-        int* target
-    ) noexcept nogil:
-        """Copy an element's matrix into its own front, in the order of elimination."""
-        cdef int n = unknowns.count, i, j
-        cdef Py_ssize_t ld = padded(n)
-        for i in range(n):
-            target[i] = position[self.rank[unknowns.number[i]]]
-        for i in range(n):
-            for j in range(i, n):
-                front[min(target[i], target[j]) * ld + max(target[i], target[j])] = matrix[i * ld + j]
-
-    cdef double* add_children(
-        self, int f, double* top, double* front, const int* position, int* target
-    ) noexcept nogil:
-        """Pop the children's complements off the stack into the front. Returns the new top."""
-        cdef Py_ssize_t ld = padded(self.size(f))
-        cdef int child = f - 1, n, i, j
-        cdef const double* source
-        cdef const int* ranks
-        cdef double* row
-        while child >= self.lowest[f]:
-            n = self.size(child) - self.pivots[child]
-            ranks = self.passed_on(child)
-            for i in range(n):
-                target[i] = position[ranks[i]]
-            top -= self.complement_size(child)
-            source = top
-            for i in range(n):
-                row = front + target[i] * ld
-                for j in range(i, n):
-                    row[target[j]] += source[j - i]
-                source += n - i
-            child = self.lowest[child] - 1
-        return top
-
-    cdef void add_band(self, int f, const double[:, ::1] band, double* front) noexcept nogil:
-        """A node's unknowns are eliminated together and in order, so they are neighbours in the front."""
-        cdef Py_ssize_t ld = padded(self.size(f))
-        cdef int r, j, u
-        for r in range(self.pivots[f]):
-            u = self.ranked[self.members[self.first[f] + r]]
-            for j in range(min(band.shape[1], self.pivots[f] - r)):
-                front[r * ld + r + j] += band[u, j]
+    cdef void solve_into(self, const double* loads, double* out) noexcept nogil:
+        memcpy(self.vector, loads, self.unknowns * sizeof(double))
+        self.substitute()
+        memcpy(out, self.vector, self.unknowns * sizeof(double))
 
     def solve(self, loads):
         """The solution for `loads` of shape (unknowns,), or for each column of (unknowns, k)."""
@@ -418,43 +371,56 @@ cdef class LDL:
             return result
         cdef const double[:, ::1] given = loads.reshape(self.unknowns, -1)
         cdef double[:, ::1] solution = result.reshape(self.unknowns, -1)
-        cdef double[::1] space = np.empty(self.unknowns + self.widest)
-        cdef double* x = &space[0]
         cdef int u, column
         with nogil:
             for column in range(given.shape[1]):
                 for u in range(self.unknowns):
-                    x[self.rank[u]] = given[u, column]
-                self.substitute(x, x + self.unknowns)
+                    self.vector[u] = given[u, column]
+                self.substitute()
                 for u in range(self.unknowns):
-                    solution[u, column] = x[self.rank[u]]
+                    solution[u, column] = self.vector[u]
         return result
 
-    cdef void substitute(self, double* x, double* local) noexcept nogil:
-        """Turn the loads x, in the order of elimination, into the solution. `local` is scratch."""
-        cdef const double* u = &self.rows[0]
-        cdef int f
-        for f in range(self.fronts):
-            if self.pivots[f]:
-                self.gather(f, x, local)
-                forward(u, self.size(f), self.pivots[f], local)
-                self.scatter(f, self.size(f), local, x)
-                u += trapezoid(self.size(f), self.pivots[f])
-        for f in range(self.fronts - 1, -1, -1):
-            if self.pivots[f]:
-                u -= trapezoid(self.size(f), self.pivots[f])
-                self.gather(f, x, local)
-                backward(u, self.size(f), self.pivots[f], local)
-                self.scatter(f, self.pivots[f], local, x)
+    def corrected(self, const double[:, ::1] values, const double[:, ::1] loads, double factor):
+        """New `values` (nodes, k), plus `factor` times the solution for each column of `loads` (nodes, k).
 
-    cdef inline void gather(self, int f, const double* x, double* local) noexcept nogil:
-        cdef const int* ranks = &self.members[self.first[f]]
-        cdef int i
-        for i in range(self.size(f)):
-            local[i] = x[ranks[i]]
+        No node may have more than one unknown.
+        """
+        result = np.empty((values.shape[0], values.shape[1]))
+        cdef double[:, ::1] out = result
+        cdef int v, column
+        with nogil:
+            for column in range(values.shape[1]):
+                for v in range(values.shape[0]):
+                    if self.start[v + 1] > self.start[v]:
+                        self.vector[self.start[v]] = loads[v, column]
+                self.substitute()
+                for v in range(values.shape[0]):
+                    out[v, column] = values[v, column]
+                    if self.start[v + 1] > self.start[v]:
+                        out[v, column] += factor * self.vector[self.start[v]]
+        return result
 
-    cdef inline void scatter(self, int f, int count, const double* local, double* x) noexcept nogil:
-        cdef const int* ranks = &self.members[self.first[f]]
+    cdef void substitute(self) noexcept nogil:
+        """Turn the loads in `vector` into the solution."""
+        cdef const lanes* inner = self.inner_rows
+        cdef const double* rows = self.rows
+        cdef const Front* front
         cdef int i
-        for i in range(count):
-            x[ranks[i]] = local[i]
+        (self.vector - 1)[0] = 0
+        for i in range(self.batch_count):
+            if self.batches[i].inner:
+                forward_inner(inner, self.batches + i, self.vector, <lanes*>self.local)
+                inner += trapezoid(self.batches[i].slots, self.batches[i].inner)
+        for i in range(self.front_count):
+            front = self.fronts + i
+            forward(rows, front, self.members + front.first, self.vector, self.local)
+            rows += trapezoid(front.size, front.pivots)
+        for i in range(self.front_count - 1, -1, -1):
+            front = self.fronts + i
+            rows -= trapezoid(front.size, front.pivots)
+            backward(rows, front, self.members + front.first, self.vector, self.local)
+        for i in range(self.batch_count - 1, -1, -1):
+            if self.batches[i].inner:
+                inner -= trapezoid(self.batches[i].slots, self.batches[i].inner)
+                backward_inner(inner, self.batches + i, self.vector, <lanes*>self.local)

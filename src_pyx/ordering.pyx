@@ -6,6 +6,7 @@ serves every polynomial order and every number of unknowns a node.
 
 from libc.stdlib cimport free, realloc
 
+from minsurf._kernels.memory cimport Pool, release, take_ints
 from minsurf._kernels.signals cimport answer_signals
 
 import numpy as np
@@ -137,48 +138,67 @@ cdef int build(Graph* g, const int[:, ::1] elements, int n) except -1 nogil:
     return total
 
 
-def merge_tree(const int[:, ::1] elements, int n):
-    """The tree for `elements` (m, 3) on n vertices, with each subtree a run that ends at its root.
+cdef int allocate(Graph* g, size_t n, size_t m, Pool* pool) except -1 nogil:
+    cdef int* by_vertex = take_ints(pool, 7 * (n + 1), 0)
+    cdef int* by_patch = take_ints(pool, 6 * (m + n) + 3 * m, 0)
+    g.start = by_vertex
+    g.count = g.start + n + 1
+    g.degree = g.count + n + 1
+    g.head = g.degree + n + 1
+    g.following = g.head + n + 1
+    g.preceding = g.following + n + 1
+    g.seen = g.preceding + n + 1
+    g.first = by_patch
+    g.size = g.first + m + n
+    g.outside = g.size + m + n
+    g.twins = g.outside + m + n
+    g.stamp = g.twins + m + n
+    g.parent = g.stamp + m + n
+    g.patches = g.parent + m + n
+    return 0
 
-    Returns `parent` (-1 at a root), `lowest` (the first node of each subtree) and `element` (the
-    triangle at a leaf; -1 elsewhere), each with one entry a node.
-    """
-    cdef int m = elements.shape[0], total, k, up, top = 0
-    cdef int[:, ::1] by_vertex = np.zeros((7, n + 1), np.int32)
-    cdef int[:, ::1] by_patch = np.zeros((6, m + n), np.int32)
-    cdef int[::1] patches = np.empty(3 * m, np.int32)
-    result = np.empty((3, m + n), np.int32)
-    cdef int[:, ::1] tree = result
-    cdef Graph g
-    g.start, g.count = &by_vertex[0, 0], &by_vertex[1, 0]
-    g.degree, g.head = &by_vertex[2, 0], &by_vertex[3, 0]
-    g.following, g.preceding, g.seen = &by_vertex[4, 0], &by_vertex[5, 0], &by_vertex[6, 0]
-    g.first, g.size, g.outside, g.twins = &by_patch[0, 0], &by_patch[1, 0], &by_patch[2, 0], &by_patch[3, 0]
-    g.stamp, g.parent, g.patches = &by_patch[4, 0], &by_patch[5, 0], &patches[0]
-    g.members, g.used, g.room, g.lowest = NULL, 0, 0, 0
+
+cdef void number_subtrees(Graph* g, int triangles, int[:, ::1] tree) noexcept nogil:
+    """`tree` (out) gets the rows that `merge_tree` returns. The graph is spoilt."""
     cdef int* weight = g.size
     cdef int* place = g.first
     cdef int* vacant = g.outside
+    cdef int total = tree.shape[1], top = 0, k, up
+    for k in range(total):
+        weight[k] = 1
+    for k in range(total):
+        if g.parent[k] >= 0:
+            weight[g.parent[k]] += weight[k]
+    for k in range(total - 1, -1, -1):
+        up = g.parent[k]
+        if up < 0:
+            top += weight[k]
+            place[k] = top - 1
+        else:
+            place[k] = vacant[up]
+            vacant[up] -= weight[k]
+        vacant[k] = place[k] - 1
+        tree[0, place[k]] = place[up] if up >= 0 else -1
+        tree[1, place[k]] = k if k < triangles else -1
+
+
+def merge_tree(const int[:, ::1] elements, int n):
+    """The tree for `elements` (m, 3) on n vertices, with each subtree a run that ends at its root.
+
+    Its two rows are each node's parent, or -1 at a root, and the triangle at each leaf, or -1 elsewhere.
+    """
+    cdef Pool pool = Pool(NULL)
+    cdef int total
+    cdef Graph g
+    g.members = NULL
+    g.used = g.room = g.lowest = 0
     try:
         with nogil:
+            allocate(&g, n, elements.shape[0], &pool)
             total = build(&g, elements, n)
-            for k in range(total):
-                weight[k] = 1
-            for k in range(total):
-                if g.parent[k] >= 0:
-                    weight[g.parent[k]] += weight[k]
-            for k in range(total - 1, -1, -1):
-                up = g.parent[k]
-                if up < 0:
-                    top += weight[k]
-                    place[k] = top - 1
-                else:
-                    place[k] = vacant[up]
-                    vacant[up] -= weight[k]
-                vacant[k] = place[k] - 1
-                tree[0, place[k]] = place[up] if up >= 0 else -1
-                tree[1, place[k]] = place[k] - weight[k] + 1
-                tree[2, place[k]] = k if k < m else -1
+        result = np.empty((2, total), np.int32)
+        number_subtrees(&g, elements.shape[0], result)
     finally:
         free(g.members)
-    return result[0, :total], result[1, :total], result[2, :total]
+        release(&pool)
+    return result

@@ -1,103 +1,189 @@
 """The wires of a problem, and the places on them where the mesh must have a vertex ("stops")."""
 
-from libc.math cimport ceil, fabs, pi, sqrt
+from libc.math cimport fabs
 from libc.stdlib cimport free, malloc
 
 from minsurf._kernels.curve cimport Curve
 from minsurf._kernels.dense cimport (
-    MAX_DIM, angle_at, corner_dot, distance, dot, double_area, normalise, reject
+    LANES, MAX_DIM, ZERO, corner_dot, distance, double_area, lane, lanes, take_roots, unrolled, vectorised
 )
+from minsurf._kernels.nodes cimport MAX_ORDER
+from minsurf._kernels.tables cimport Side
 
 import numpy as np
 
+cdef enum:
+    MAX_PLACES = MAX_ORDER + 2  # on one edge at a time: its nodes, or the points of its rule
+    ROOT_STEPS = 60  # enough for bisection alone; Newton's method takes four
+    FOOT_STEPS = 12
+
 # An edge's nodes follow the wire's own parameter unless that moves them further than this share of the edge.
 cdef double UNEVEN = 0.04
+cdef double ARRIVED = 1e-8  # share of an edge. The step after one of this length is below rounding
 
 
-def trace(Curve curve, const double[::1] marks):
-    """A fine polyline along the curve: its parameters, and the length and turning of each step.
-
-    `marks` are sorted parameters that start and end the curve and where it may turn sharply. Those
-    turns do not count, and the fourth result says where each mark stands among the parameters.
-    """
-    cdef int d = curve.dim, steps = 1 if curve.degree == 1 else 2 * curve.degree
-    cdef int room = steps * (curve.pieces + 2 * marks.shape[0]) + 1, n = 0, span, piece, j, k
-    table = np.zeros((3, room))
-    places = np.zeros(marks.shape[0], np.int32)
-    cdef double[:, ::1] out = table
-    cdef int[::1] place = places
-    cdef double[MAX_DIM] here, there, heading, previous
-    cdef double low, high, shift, turn
-    with nogil:
-        out[0, 0] = marks[0]
-        curve.evaluate(marks[0], here, NULL, NULL)
-        piece, shift = curve.piece(marks[0]), 0
-        for span in range(marks.shape[0] - 1):
-            low = marks[span]
-            while low < marks[span + 1] and n + steps < room:
-                if curve.breaks[piece + 1] + shift <= low:
-                    piece += 1
-                    if piece == curve.pieces:
-                        piece, shift = 0, shift + curve.period
-                    continue
-                high = min(curve.breaks[piece + 1] + shift, marks[span + 1])
-                for j in range(1, steps + 1):
-                    out[0, n + 1] = high if j == steps else low + (high - low) * j / steps
-                    curve.evaluate(out[0, n + 1], there, NULL, NULL)
-                    for k in range(d):
-                        heading[k], here[k] = there[k] - here[k], there[k]
-                    out[1, n] = normalise(heading, d)
-                    if n > place[span] and min(out[1, n], out[1, n - 1]) > 1e-12:
-                        turn = distance(heading, previous, d) / (out[1, n] + out[1, n - 1])
-                        out[2, n - 1] += turn * out[1, n - 1]
-                        out[2, n] += turn * out[1, n]
-                    for k in range(d):
-                        previous[k] = heading[k]
-                    n += 1
-                low = high
-            place[span + 1] = n
-    return table[0, :n + 1], table[1, :n], table[2, :n], places
-
-
-def total_turning(Curve curve):
-    """The angle through which a closed curve turns, corners included, along a fine polygon on it."""
-    cdef int d = curve.dim, steps = 1 if curve.degree == 1 else 4 * curve.degree, j, piece
-    cdef double[3][MAX_DIM] last  # the last three points, in a ring
-    cdef double total = 0, width
-    with nogil:
-        for j in range(steps * curve.pieces + 2):
-            piece = j // steps % curve.pieces
-            width = curve.breaks[piece + 1] - curve.breaks[piece]
-            curve.evaluate(curve.breaks[piece] + width * (j % steps) / steps, last[j % 3], NULL, NULL)
-            if j > 1:
-                total += pi - angle_at(last[(j - 1) % 3], last[(j - 2) % 3], last[j % 3], d)
+cdef inline double along_chord(const double* vector, const double* a, const double* b, int d) noexcept nogil:
+    cdef double total = 0
+    cdef int k
+    for k in range(d):
+        total += vector[k] * (b[k] - a[k])
     return total
 
 
-def equidistribute(const double[::1] t, const double[::1] weight, const int[::1] places):
-    """Parameters that cut each span between `places` into equal parts of weight at most about 1."""
-    cdef double total = 0, share, reached
-    cdef int span, j, k, parts, n = 0
-    for j in range(weight.shape[0]):
-        total += weight[j]
-    result = np.empty(<Py_ssize_t>total + 2 * places.shape[0])
-    cdef double[::1] out = result
-    with nogil:
-        for span in range(places.shape[0] - 1):
-            total = 0
-            for j in range(places[span], places[span + 1]):
-                total += weight[j]
-            parts = max(1, <int>ceil(total - 0.25))
-            share, reached, j = total / parts, 0, places[span]
-            out[n] = t[j]
-            n += 1
-            for k in range(1, parts):
-                while reached + weight[j] < k * share:
-                    reached += weight[j]
-                    j += 1
-                out[n] = t[j] + (t[j + 1] - t[j]) * (k * share - reached) / weight[j]
-                n += 1
-    return result[:n]
+cdef void level_with_chord(
+    Curve curve, const double* a, const double* b, double t0, double t1, const double* fractions, int count,
+    double* t
+) noexcept nogil:
+    """Move the parameters t, within (t0, t1), until their points are at these `fractions` of the chord ab.
+
+    This is Newton's method, with bisection where that leaves its bracket.
+    """
+    cdef double[MAX_PLACES * MAX_DIM] points, speeds
+    cdef double[MAX_PLACES] low, high
+    cdef int d = curve.dim, j, _
+    cdef double chord = corner_dot(a, b, b, d), excess, moved, longest
+    for j in range(count):
+        low[j] = t0
+        high[j] = t1
+    for _ in range(ROOT_STEPS):
+        curve.evaluate_all(t, count, points, speeds)
+        longest = 0
+        for j in range(count):
+            if not 0 < fractions[j] < 1:
+                continue
+            excess = corner_dot(a, points + j * d, b, d) - fractions[j] * chord
+            if excess < 0:
+                low[j] = t[j]
+            else:
+                high[j] = t[j]
+            moved = t[j] - excess / along_chord(speeds + j * d, a, b, d)
+            if not low[j] <= moved <= high[j]:
+                moved = 0.5 * (low[j] + high[j])
+            longest = max(longest, fabs(moved - t[j]))
+            t[j] = moved
+        if longest < ARRIVED * (t1 - t0):
+            return
+
+
+cdef inline unrolled horner(
+    const double* series, int n, int d, const lanes* s, lanes* value, lanes* slope
+) noexcept nogil:
+    """`value` and `slope` (d,; out) of a power `series` (n, d) at s."""
+    cdef lanes a, b
+    cdef int i, k
+    for k in range(d):
+        a = b = ZERO
+        for i in range(n - 1, -1, -1):
+            b = b * s[0] + a
+            a = a * s[0] + series[i * d + k]
+        value[k] = a
+        slope[k] = b
+
+
+cdef inline unrolled find_feet(
+    const double* series, int n, int d, const lanes* points, lanes* s, lanes* gap, lanes* tangent
+) noexcept nogil:
+    """Move s to where a polynomial is nearest to the `points`. Out: the `gap`, and the `tangent`."""
+    cdef lanes square, step
+    cdef bint has_arrived
+    cdef int k, which, _
+    for _ in range(FOOT_STEPS):
+        horner(series, n, d, s, gap, tangent)
+        square = ZERO + 1e-300
+        step = ZERO
+        for k in range(d):
+            gap[k] = points[k] - gap[k]
+            square = square + tangent[k] * tangent[k]
+            step = step + gap[k] * tangent[k]
+        step = step / square
+        for k in range(d):
+            gap[k] = gap[k] - step * tangent[k]
+        has_arrived = True
+        for which in range(LANES):
+            has_arrived &= fabs(lane(&step)[which]) < ARRIVED
+        if has_arrived:
+            return
+        for which in range(LANES):
+            lane(s)[which] = min(max(lane(s)[which] + lane(&step)[which], -1), 1)
+
+
+cdef vectorised gap_densities(
+    const double* series, int n, int d, const lanes* points, const lanes* speeds, lanes* s, lanes* out
+) noexcept nogil:
+    """`out` (2,) gets the area that an edge misses, and the doubt in it, for a unit of the wire's parameter.
+
+    In: the `series` (2, n, d) of the edge and of its conormal; `points` on the wire and its `speeds` (d,)
+    there; a guess s at their feet on the edge.
+    """
+    cdef lanes[MAX_DIM] gap, tangent, outward, unused
+    cdef lanes tangent_square = ZERO + 1e-300, outward_square = ZERO + 1e-300
+    cdef lanes gap_square = ZERO, rest_square = ZERO, along = ZERO, beyond = ZERO, rest, scale
+    cdef int k
+    find_feet(series, n, d, points, s, gap, tangent)
+    horner(series + n * d, n, d, s, outward, unused)
+    for k in range(d):
+        tangent_square = tangent_square + tangent[k] * tangent[k]
+        outward_square = outward_square + outward[k] * outward[k]
+        gap_square = gap_square + gap[k] * gap[k]
+        along = along + speeds[k] * tangent[k]
+        beyond = beyond + gap[k] * outward[k]
+    along = along / tangent_square
+    for k in range(d):
+        rest = speeds[k] - along * tangent[k]
+        rest_square = rest_square + rest * rest
+    scale = along * along * tangent_square / outward_square
+    take_roots(&scale)
+    out[0] = beyond * scale
+    out[1] = 0.25 * gap_square * rest_square
+    take_roots(out + 1)
+
+
+cdef void add_gaps(
+    Curve curve, const double* series, const double* origin, Side side, double first, double last, double low,
+    double high, double* totals
+) noexcept nogil:
+    """Add to the two `totals` the stretch from `low` to `high` of an edge that runs from `first` to `last`.
+
+    The `series` are those of `gap_densities`, about the `origin`. No break of the curve is in the stretch.
+    """
+    cdef double[MAX_PLACES * MAX_DIM] on_wire, slopes
+    cdef double[MAX_PLACES] t
+    cdef lanes[MAX_DIM] points, speeds
+    cdef lanes[2] densities
+    cdef int d = curve.dim, batch, q, which, k
+    cdef lanes s
+    for q in range(side.points):
+        t[q] = low + (high - low) * side.places[q]
+    curve.evaluate_all(t, side.points, on_wire, slopes)
+    for batch in range((side.points + LANES - 1) // LANES):
+        for which in range(LANES):
+            q = min(batch * LANES + which, side.points - 1)
+            lane(&s)[which] = 2 * (t[q] - first) / (last - first) - 1
+            for k in range(d):
+                lane(points + k)[which] = on_wire[q * d + k] - origin[k]
+                lane(speeds + k)[which] = slopes[q * d + k]
+        gap_densities(series, side.nodes, d, points, speeds, &s, densities)
+        for q in range(batch * LANES, min(batch * LANES + LANES, side.points)):
+            for k in range(2):
+                totals[k] += (high - low) * side.weights[q] * lane(densities + k)[q % LANES]
+
+
+cdef void edge_gaps(
+    Curve curve, const double* series, const double* origin, Side side, double first, double last,
+    double* totals
+) noexcept nogil:
+    """`add_gaps` for each piece of the curve that the edge covers."""
+    cdef double low = first, shift = 0, high
+    cdef int piece = curve.piece(first)
+    while low < last:
+        high = min(curve.breaks[piece + 1] + shift, last)
+        if high > low:
+            add_gaps(curve, series, origin, side, first, last, low, high, totals)
+            low = high
+        piece += 1
+        if piece == curve.pieces:
+            piece = 0
+            shift += curve.period
 
 
 cdef class Outline:
@@ -166,29 +252,23 @@ cdef class Outline:
         self, int wire, double t0, double t1, const double* fractions, int count, double* out
     ) noexcept nogil:
         """Unwrapped parameters of the points at these fractions of the way from t0 to t1."""
-        cdef double[MAX_DIM] a, b, x
-        cdef int d = self.dim, j, _
-        cdef double chord, low, high
-        cdef bint even = True
+        cdef double[4 * MAX_DIM] x  # the edge's ends and its thirds
+        cdef double[4] thirds
+        cdef int d = self.dim, j
+        cdef double chord
         t1 = self.unwrap(wire, t0, t1)
-        if (<Curve>self.curves[wire]).degree > 1:
-            self.point(wire, t0, a)
-            self.point(wire, t1, b)
-            chord = corner_dot(a, b, b, d)
-            for j in range(1, 3):
-                self.point(wire, t0 + (t1 - t0) * j / 3, x)
-                even = even and fabs(corner_dot(a, x, b, d) - chord * j / 3) <= UNEVEN * chord
         for j in range(count):
             out[j] = t1 if fractions[j] == 1 else t0 + (t1 - t0) * fractions[j]
-            if not even and 0 < fractions[j] < 1:
-                low, high = t0, t1
-                for _ in range(44):
-                    self.point(wire, 0.5 * (low + high), x)
-                    if corner_dot(a, x, b, d) < fractions[j] * chord:
-                        low = 0.5 * (low + high)
-                    else:
-                        high = 0.5 * (low + high)
-                out[j] = 0.5 * (low + high)
+        if (<Curve>self.curves[wire]).degree == 1 or (count == 2 and fractions[0] == 0 and fractions[1] == 1):
+            return
+        for j in range(4):
+            thirds[j] = t0 + (t1 - t0) * j / 3
+        (<Curve>self.curves[wire]).evaluate_all(thirds, 4, x, NULL)
+        chord = corner_dot(x, x + 3 * d, x + 3 * d, d)
+        for j in range(1, 3):
+            if fabs(corner_dot(x, x + j * d, x + 3 * d, d) - chord * j / 3) > UNEVEN * chord:
+                level_with_chord(<Curve>self.curves[wire], x, x + 3 * d, t0, t1, fractions, count, out)
+                return
 
     cdef double between(self, int wire, double t0, double t1, double fraction) noexcept nogil:
         cdef double t
@@ -200,7 +280,9 @@ cdef class Outline:
 
         An edge whose entry in `wires` is negative is on no wire, and gets zeros.
         """
-        cdef int e, j, count = fractions.shape[0]
+        cdef int e, count = fractions.shape[0]
+        if count > MAX_PLACES:
+            raise ValueError("too many fractions")
         parameters, points = np.zeros((wires.shape[0], count)), np.zeros((wires.shape[0], count, self.dim))
         cdef double[:, ::1] t = parameters
         cdef double[:, :, ::1] x = points
@@ -208,8 +290,7 @@ cdef class Outline:
             for e in range(wires.shape[0]):
                 if wires[e] >= 0:
                     self.spread(wires[e], ends[e, 0], ends[e, 1], &fractions[0], count, &t[e, 0])
-                    for j in range(count):
-                        self.point(wires[e], t[e, j], &x[e, j, 0])
+                    (<Curve>self.curves[wires[e]]).evaluate_all(&t[e, 0], count, &x[e, 0, 0], NULL)
         return parameters, points
 
     def points(self, const int[::1] wires, const double[::1] t):
@@ -223,81 +304,40 @@ cdef class Outline:
         return result
 
     def gaps(
-        self, const int[::1] wires, const double[:, ::1] t, const double[:, :, ::1] nodes,
-        const double[:, :, ::1] conormals, const double[:, ::1] to_powers, const double[:, ::1] rule
+        self, const int[::1] wires, const double[:, ::1] t, const double[:, ::1] nodes,
+        const int[:, ::1] edges, const double[:, :, ::1] conormals, Side side not None
     ):
         """The area that polynomial edges miss by not lying on the wire, and the doubt in it, shape (2, k).
 
-        Edge e has `nodes[e]` at parameters `t[e]`, where the film has the outward `conormals[e]`.
-        `to_powers` turns node values into a series in s on [-1, 1]; `rule` is Gauss's on [0, 1].
+        Edge e has the `nodes` numbered `edges[e]` at parameters `t[e]`, with the outward `conormals[e]`.
         With g the gap, the area is the integral of g . conormal, and half that of |g| |g'| bounds the rest.
         """
-        cdef int d = self.dim, n = nodes.shape[1], e, i, j, k, q, piece
+        cdef int d = self.dim, n = side.nodes, e, i, j, k
         result = np.zeros((2, wires.shape[0]))
         cdef double[:, ::1] out = result
-        cdef double[:, :, ::1] series = np.empty((2, n, d))
-        cdef double[MAX_DIM] gap, speed, outward, tangent
-        cdef double low, high, end, shift, at, s, weight, period
-        cdef void* curve
+        cdef double[2 * MAX_PLACES * MAX_DIM] series
+        cdef double[MAX_PLACES] offsets
+        cdef double[2] totals
+        cdef double edge, conormal
         with nogil:
             for e in range(wires.shape[0]):
                 if wires[e] < 0 or (<Curve>self.curves[wires[e]]).degree == 1:
                     continue
-                for i in range(n):
-                    for k in range(d):
-                        series[0, i, k] = series[1, i, k] = 0
+                for k in range(d):
+                    for j in range(n):
+                        offsets[j] = nodes[edges[e, j], k] - nodes[edges[e, 0], k]
+                    for i in range(n):
+                        edge = conormal = 0
                         for j in range(n):
-                            series[0, i, k] += to_powers[i, j] * (nodes[e, j, k] - nodes[e, 0, k])
-                            series[1, i, k] += to_powers[i, j] * conormals[e, j, k]
-                curve, low, end, shift = self.curves[wires[e]], t[e, 0], t[e, n - 1], 0
-                piece, period = (<Curve>curve).piece(low), (<Curve>curve).period
-                while low < end:
-                    high = min((<Curve>curve).breaks[piece + 1] + shift, end)
-                    for q in range(rule.shape[1] if high > low else 0):
-                        at, weight = low + (high - low) * rule[0, q], (high - low) * rule[1, q]
-                        (<Curve>curve).evaluate(at, gap, speed, NULL)
-                        for k in range(d):
-                            gap[k] -= nodes[e, 0, k]
-                        s = 2 * (at - t[e, 0]) / (end - t[e, 0]) - 1
-                        s = foot(&series[0, 0, 0], n, d, s, gap, tangent)
-                        horner(&series[1, 0, 0], n, d, s, outward, NULL)
-                        normalise(outward, d)
-                        out[0, e] += weight * dot(gap, outward, d) * fabs(reject(speed, tangent, d))
-                        out[1, e] += 0.5 * weight * sqrt(dot(gap, gap, d) * dot(speed, speed, d))
-                    low, piece = max(low, high), piece + 1
-                    if piece == (<Curve>curve).pieces:
-                        piece, shift = 0, shift + period
+                            edge += side.to_powers[i, j] * offsets[j]
+                            conormal += side.to_powers[i, j] * conormals[e, j, k]
+                        series[i * d + k] = edge
+                        series[(n + i) * d + k] = conormal
+                totals[0] = totals[1] = 0
+                edge_gaps(
+                    <Curve>self.curves[wires[e]], series, &nodes[edges[e, 0], 0], side, t[e, 0], t[e, n - 1],
+                    totals
+                )
+                out[0, e] = totals[0]
+                out[1, e] = totals[1]
         return result
-
-
-cdef inline void horner(
-    const double* series, int n, int d, double s, double* value, double* slope
-) noexcept nogil:
-    cdef int i, k
-    cdef double a, b
-    for k in range(d):
-        a = b = 0
-        for i in range(n - 1, -1, -1):
-            a, b = a * s + series[i * d + k], b * s + a
-        value[k] = a
-        if slope != NULL:
-            slope[k] = b
-
-
-cdef double foot(const double* series, int n, int d, double s, double* point, double* tangent) noexcept nogil:
-    """The place on a polynomial nearest to `point`, which becomes the gap to it. Sets the unit tangent."""
-    cdef double[MAX_DIM] gap
-    cdef double step
-    cdef int k, _
-    for _ in range(12):
-        horner(series, n, d, s, gap, tangent)
-        for k in range(d):
-            gap[k] = point[k] - gap[k]
-        step = normalise(tangent, d)
-        step = reject(gap, tangent, d) / step if step > 0 else 0
-        if fabs(step) < 1e-8:
-            break
-        s = min(max(s + step, -1), 1)
-    for k in range(d):
-        point[k] = gap[k]
-    return s

@@ -1,4 +1,8 @@
-"""Tidies a digitised polyline in one pass: merges repeated points and drops spikes of no width."""
+"""Wires through points: tidying a polyline, its sides, and the way back from loads to its points."""
+
+from libc.math cimport fabs, floor, pi
+
+from minsurf._kernels.dense cimport distance
 
 import numpy as np
 
@@ -75,3 +79,84 @@ def tidy(const double[:, ::1] points, bint closed, double merge, double seam, do
                 dim, flat, 1,
             )
     return result[:, head:tail + 1]
+
+
+def centre(double[:, ::1] points):
+    """Move (n, dim) points, in place, so that the middle of their box is the origin.
+
+    Returns that middle, half the box's longest side, and the sum of all changes of all coordinates.
+    """
+    result = np.empty(points.shape[1])
+    cdef double[::1] middle = result
+    cdef double size = 0, travel = 0, low, high
+    cdef int i, k
+    for k in range(points.shape[1]):
+        low = high = points[0, k]
+        for i in range(1, points.shape[0]):
+            low = min(low, points[i, k])
+            high = max(high, points[i, k])
+            travel += fabs(points[i, k] - points[i - 1, k])
+        middle[k] = low / 2 + high / 2
+        size = max(size, high / 2 - low / 2)
+        for i in range(points.shape[0]):
+            points[i, k] -= middle[k]
+    return result, size, travel
+
+
+def straight_sides(const double[:, ::1] vertices, bint closed):
+    """The knots from 0 to 2 pi by length of a polygon (n, dim), and its Chebyshev series (sides, 2, dim)."""
+    cdef int n = vertices.shape[0], dim = vertices.shape[1], sides = n - 1 + closed, i, k
+    result = np.empty(sides + 1), np.empty((sides, 2, dim))
+    cdef double[::1] knots = result[0]
+    cdef double[:, :, ::1] series = result[1]
+    knots[0] = 0
+    for i in range(sides):
+        knots[i + 1] = knots[i] + distance(&vertices[i, 0], &vertices[(i + 1) % n, 0], dim)
+        for k in range(dim):
+            series[i, 0, k] = (vertices[(i + 1) % n, k] + vertices[i, k]) / 2
+            series[i, 1, k] = (vertices[(i + 1) % n, k] - vertices[i, k]) / 2
+    cdef double scale = 2 * pi / knots[sides]
+    for i in range(sides):
+        knots[i] *= scale
+    knots[sides] = 2 * pi
+    return result
+
+
+def locate(const double[::1] knots, const double[::1] t, bint closed, double sign, double shift):
+    """The side, and the fraction of it, at each `shift + sign * t` on a curve with these `knots`."""
+    result = np.empty(t.shape[0], np.int32), np.empty(t.shape[0])
+    cdef int[::1] sides = result[0]
+    cdef double[::1] fractions = result[1]
+    cdef int last = knots.shape[0] - 1, j, low, count, half
+    cdef double end = knots[last], at
+    for j in range(t.shape[0]):
+        at = shift + sign * t[j]
+        if closed:
+            at -= end * floor(at / end)
+        at = min(max(at, 0), end)
+        low = 0
+        count = last
+        while count > 1:
+            half = count // 2
+            low += half if knots[low + half] <= at else 0
+            count -= half
+        sides[j] = low
+        fractions[j] = (at - knots[low]) / (knots[low + 1] - knots[low])
+    return result
+
+
+def share_loads(
+    const int[::1] sides, const double[::1] fractions, const double[:, ::1] loads, const int[:, ::1] copies,
+    int count
+):
+    """The `loads` (k, dim) on a polygon's sides, shared by `count` points. `copies` are as in a `Source`."""
+    result = np.zeros((count, loads.shape[1]))
+    cdef double[:, ::1] out = result
+    cdef int j, k, tail, head
+    for j in range(sides.shape[0]):
+        tail = copies[1, sides[j]]
+        head = copies[0, (sides[j] + 1) % copies.shape[1]]
+        for k in range(loads.shape[1]):
+            out[tail, k] += (1 - fractions[j]) * loads[j, k]
+            out[head, k] += fractions[j] * loads[j, k]
+    return result

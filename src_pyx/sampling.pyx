@@ -5,78 +5,106 @@ coordinates there.
 """
 
 from cpython.exc cimport PyErr_CheckSignals
-from libc.string cimport memcpy
+from libc.stdlib cimport qsort
+from libc.string cimport memcpy, memset
 
-from minsurf._kernels.dense cimport corner_dot
+from minsurf._kernels.dense cimport corner_dot, dot, padded, subtract_product
+from minsurf._kernels.memory cimport Pool, release, take, take_ints, take_zeros
 from minsurf._kernels.nodes cimport MAX_ELEMENT_NODES, MAX_ORDER
 from minsurf._kernels.signals cimport answer_signals
 from minsurf._kernels.triangulation cimport Triangulation, after, before, slot
 
 import numpy as np
 
+cdef enum:
+    UNSEEN = -2  # the place of a point that is yet to be found
+
 
 cdef class Patches:
-    """Curved elements as sums of control[e, j] times the barycentric monomial with `powers[j]`."""
+    """Curved elements with the `nodes` (n, d) numbered `cells` (m, k). An instance serves one thread.
 
-    cdef double[:, :, ::1] control
-    cdef const int[:, ::1] powers
+    `to_control` (k, padded k) turns their nodes into the factors of the barycentric monomials with `powers`.
+    The boundary edges are the `sides` 3 e + i, which run `against` their elements or not.
+    """
+
+    cdef const double[:, ::1] nodes, to_control
+    cdef const int[:, ::1] cells, powers
     cdef int order
+    cdef Pool pool
+    cdef int* rim  # for each side: 2 j if it is boundary edge j, 2 j + 1 if it runs the other way, or else -1
+    cdef double* local  # (k, padded d) the nodes of the `present` element, negated and relative to its first
+    cdef double* control  # (padded d, padded k) and its factors
+    cdef int present
 
-    def __init__(
-        self, const double[:, ::1] nodes, const int[:, ::1] cells, const double[:, ::1] to_control,
-        const int[:, ::1] powers
-    ):
-        cdef int e, i, j, k
-        cdef double total
-        self.control = np.empty((cells.shape[0], nodes.shape[1], cells.shape[1]))
-        self.powers, self.order = powers, powers[0, 0] + powers[0, 1] + powers[0, 2]
-        with nogil:
-            for e in range(cells.shape[0]):
-                for k in range(nodes.shape[1]):
-                    for j in range(cells.shape[1]):
-                        self.control[e, k, j] = 0
-                    for i in range(cells.shape[1]):
-                        total = nodes[cells[e, i], k]
-                        for j in range(cells.shape[1]):
-                            self.control[e, k, j] += total * to_control[i, j]
+    def __init__(self, nodes, cells, to_control, powers, const int[::1] sides, const int[::1] against):
+        cdef int j
+        self.nodes = nodes
+        self.cells = cells
+        self.to_control = to_control
+        self.powers = powers
+        self.order = self.powers[0, 0]
+        self.present = -1
+        self.local = take_zeros(&self.pool, 2 * padded(self.nodes.shape[1]) * self.to_control.shape[1])
+        self.control = self.local + padded(self.nodes.shape[1]) * self.to_control.shape[1]
+        self.rim = take_ints(&self.pool, 3 * self.cells.shape[0], -1)
+        for j in range(sides.shape[0]):
+            self.rim[sides[j]] = 2 * j + against[j]
+
+    def __dealloc__(self):
+        release(&self.pool)
+
+    cdef void take_up(self, int e) noexcept nogil:
+        cdef int d = self.nodes.shape[1], rows = padded(d), wide = self.to_control.shape[1], i, k
+        for i in range(self.cells.shape[1]):
+            for k in range(d):
+                self.local[i * rows + k] = self.nodes[self.cells[e, 0], k] - self.nodes[self.cells[e, i], k]
+        memset(self.control, 0, rows * wide * sizeof(double))
+        for k in range(0, rows, 4):
+            subtract_product(
+                self.control + k * wide, wide, self.local + k, rows, &self.to_control[0, 0], wide, wide,
+                self.cells.shape[1]
+            )
+        self.present = e
 
     cdef void evaluate(self, int e, const double* weights, double* out) noexcept nogil:
         cdef double[3][MAX_ORDER + 1] power
         cdef double[MAX_ELEMENT_NODES] monomials
-        cdef int i, j, k, n = self.control.shape[2]
-        cdef double total
+        cdef int n = self.cells.shape[1], d = self.nodes.shape[1], i, j, k
         for i in range(3):
+            if weights[i] == 1:
+                memcpy(out, &self.nodes[self.cells[e, i], 0], d * sizeof(double))
+                return
             power[i][0] = 1
             for j in range(self.order):
                 power[i][j + 1] = power[i][j] * weights[i]
+        if e != self.present:
+            self.take_up(e)
         for j in range(n):
             monomials[j] = power[0][self.powers[j, 0]] * power[1][self.powers[j, 1]]
             monomials[j] *= power[2][self.powers[j, 2]]
-        for k in range(self.control.shape[1]):
-            total = 0
-            for j in range(n):
-                total += self.control[e, k, j] * monomials[j]
-            out[k] = total
+        for k in range(d):
+            out[k] = dot(self.control + k * self.to_control.shape[1], monomials, n)
+            out[k] += self.nodes[self.cells[e, 0], k]
 
     def sample(
         self, const int[::1] parent, const double[:, :, ::1] corners, const double[:, ::1] lattice,
-        const int[:, ::1] cells, int count, const int[:, ::1] rim
+        const int[:, ::1] cells, int count
     ):
         """The `count` points that `cells` number, at barycentric `lattice` in each piece, and their places.
 
-        rim[e, i] is 2 j for side i of element e that is boundary edge j, 2 j + 1 if it runs the other
-        way, and -1 inside. A point at fraction s of edge j has the place j + s, and any other has -1.
+        A point at fraction s of boundary edge j has the place j + s, and any other has -1.
         """
-        result = np.empty((count, self.control.shape[1])), np.full(count, -1.0)
+        result = np.empty((count, self.nodes.shape[1])), np.empty(count)
         cdef double[:, ::1] points = result[0]
         cdef double[::1] place = result[1]
-        cdef unsigned char[::1] done = np.zeros(count, np.uint8)
+        cdef const int* rim
         cdef double[3] w
         cdef double s
-        cdef int t, j, i, v, e
+        cdef int t, j, i, v
         with nogil:
+            place[:] = UNSEEN
             for t in range(parent.shape[0]):
-                e = parent[t]
+                rim = self.rim + 3 * <Py_ssize_t>parent[t]
                 for j in range(cells.shape[1]):
                     v = cells[t, j]
                     answer_signals(<Py_ssize_t>t * cells.shape[1] + j)
@@ -85,15 +113,48 @@ cdef class Patches:
                             lattice[j, 0] * corners[t, 0, i] + lattice[j, 1] * corners[t, 1, i]
                             + lattice[j, 2] * corners[t, 2, i]
                         )
+                    if place[v] == UNSEEN:
+                        place[v] = -1
+                        self.evaluate(parent[t], w, &points[v, 0])
                     for i in range(3):
-                        if w[i] == 0 and rim[e, i] >= 0:
-                            s = w[after(i)] if rim[e, i] % 2 else w[before(i)]
+                        if w[i] == 0 and rim[i] >= 0:
+                            s = w[after(i)] if rim[i] % 2 else w[before(i)]
                             if s < 1:
-                                place[v] = rim[e, i] // 2 + s
-                    if not done[v]:
-                        done[v] = 1
-                        self.evaluate(e, w, &points[v, 0])
+                                place[v] = rim[i] // 2 + s
         return result
+
+
+cdef struct Placed:
+    double place
+    int vertex
+
+
+cdef int by_place(const void* first, const void* second) noexcept nogil:
+    cdef double a = (<const Placed*>first).place, b = (<const Placed*>second).place
+    return (a > b) - (a < b)
+
+
+def along_rim(const double[::1] places):
+    """The points that have `places` on the rim, in order, and those places."""
+    cdef int count = 0, v
+    for v in range(places.shape[0]):
+        count += places[v] >= 0
+    result = np.empty(count, np.int32), np.empty(count)
+    cdef int[::1] vertices = result[0]
+    cdef double[::1] ordered = result[1]
+    cdef Pool pool = Pool(NULL)
+    cdef Placed* found = <Placed*>take(&pool, count * sizeof(Placed))
+    count = 0
+    for v in range(places.shape[0]):
+        if places[v] >= 0:
+            found[count] = Placed(places[v], v)
+            count += 1
+    qsort(found, count, sizeof(Placed), by_place)
+    for v in range(count):
+        vertices[v] = found[v].vertex
+        ordered[v] = found[v].place
+    release(&pool)
+    return result
 
 
 cdef class Pieces(Triangulation):

@@ -5,6 +5,7 @@ from libc.stdlib cimport free, realloc
 from libc.string cimport memcpy
 
 from minsurf._kernels.dense cimport corner_dot, distance
+from minsurf._kernels.memory cimport Pool, release, take_ints
 from minsurf._kernels.triangulation cimport after, before, other_slot
 
 import numpy as np
@@ -21,11 +22,11 @@ cdef class Sheet(Triangulation):
     """Built from, and turned back into, the arrays of a `FlatMesh`."""
 
     def __init__(
-        self, Outline outline, const double[:, ::1] points, const int[:, ::1] elements, const int[::1] label,
-        const double[::1] parameter, const int[::1] following, const double[::1] sizes
+        self, Outline outline, const double[:, ::1] points, elements, const int[::1] label,
+        const double[::1] parameter, const int[::1] following, const double[::1] sizes, neighbours=None
     ):
         cdef int n = points.shape[0], v, wire
-        Triangulation.__init__(self, elements, n)
+        Triangulation.__init__(self, elements, n, neighbours)
         self.outline = outline
         self.d = points.shape[1]
         self.reserve(n, 0)
@@ -55,18 +56,18 @@ cdef class Sheet(Triangulation):
         return self.elements
 
     cdef int breadth_first(self, int* order, int* seen) noexcept nogil:
-        """List the living triangles in `order`, neighbours close together. `seen` is -1 on entry."""
+        """List the living triangles in `order`, neighbours together. `seen`, all -1, gets their places."""
         cdef int count = 0, done = 0, t, i, u
         for t in range(self.triangle_count):
             if self.corner[3 * t] >= 0 and seen[t] < 0:
-                seen[t] = 1
+                seen[t] = count
                 order[count] = t
                 count += 1
             while done < count:
                 for i in range(3):
                     u = self.across[3 * order[done] + i]
                     if u >= 0 and seen[u] < 0:
-                        seen[u] = 1
+                        seen[u] = count
                         order[count] = u
                         count += 1
                 done += 1
@@ -74,11 +75,19 @@ cdef class Sheet(Triangulation):
 
     def arrays(self):
         """The constructor's arrays for the mesh as it is now, with neighbours numbered closely."""
-        cdef int[::1] number = np.full(self.vertex_count + 2 * self.triangle_count, -1, np.int32)
-        cdef int* order = &number[self.vertex_count]
+        cdef Pool pool = Pool(NULL)
+        try:
+            return self.renumbered(take_ints(&pool, self.vertex_count + 2 * <size_t>self.triangle_count, -1))
+        finally:
+            release(&pool)
+
+    cdef tuple renumbered(self, int* number):
+        """`number` is scratch, and -1 on entry."""
+        cdef int* order = number + self.vertex_count
+        cdef int* place = order + self.triangle_count
         cdef int n = 0, m, v, t, i, j
         with nogil:
-            m = self.breadth_first(order, order + self.triangle_count)
+            m = self.breadth_first(order, place)
             for t in range(m):
                 for i in range(3):
                     v = self.corner[3 * order[t] + i]
@@ -87,16 +96,18 @@ cdef class Sheet(Triangulation):
                         n += 1
         result = (
             np.empty((n, self.d)), np.empty((m, 3), np.int32), np.empty(n, np.int32),
-            np.empty(n), np.empty(n, np.int32), np.empty(n)
+            np.empty(n), np.empty(n, np.int32), np.empty(n), np.empty((m, 3), np.int32)
         )
         cdef double[:, ::1] points = result[0]
-        cdef int[:, ::1] elements = result[1]
+        cdef int[:, ::1] elements = result[1], neighbours = result[6]
         cdef int[::1] label = result[2], following = result[4]
         cdef double[::1] parameter = result[3], sizes = result[5]
         with nogil:
             for t in range(m):
                 for i in range(3):
                     elements[t, i] = number[self.corner[3 * order[t] + i]]
+                    j = self.across[3 * order[t] + i]
+                    neighbours[t, i] = place[j] if j >= 0 else j
             for v in range(self.vertex_count):
                 j = number[v]
                 if j >= 0:

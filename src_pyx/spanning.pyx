@@ -1,9 +1,12 @@
-"""The triangulation of a closed polygon in space with the least area, by dynamic programming."""
+"""The triangulation of a closed polygon in space with the least area, by dynamic programming.
+
+Also what leads up to it: the polygons, the bridges that join them, and the costs of their chords.
+"""
 
 from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport INFINITY, fabs, sqrt
 
-from minsurf._kernels.dense cimport corner_dot, vectorised
+from minsurf._kernels.dense cimport corner_dot, distance, vectorised
 
 import numpy as np
 
@@ -63,3 +66,107 @@ def least_triangulation(const double[:, ::1] points, double weight, const double
                 pending[top, 1], pending[top + 1, 0], pending[top + 1, 1] = k, k, j
                 count, top = count + 1, top + 2
     return result, np.asarray(cost)
+
+
+def ring_links(counts, wires):
+    """The `label` and the `following` of closed polygons with these many points on each of the wires."""
+    result = np.empty(sum(counts), np.int32), np.empty(sum(counts), np.int32)
+    cdef int[::1] label = result[0], following = result[1]
+    cdef int first = 0, count, wire, v
+    for count, wire in zip(counts, wires):
+        for v in range(first, first + count):
+            label[v] = wire
+            following[v] = v + 1
+        first += count
+        following[first - 1] = first - count
+    return result
+
+
+def chord_penalties(
+    const int[::1] label, const int[::1] following, const int[::1] walk, bint leaves_wires, double avoided,
+    double forbidden
+):
+    """The `penalty` (k, k) for a closed `walk` over `Loops` with this `label` and `following`.
+
+    A chord is `avoided` if it would lie on a support or, with `leaves_wires`, if it joins two points of one
+    wire. It is `forbidden` to join a vertex to itself, or to repeat a step of the walk.
+    """
+    cdef int n = label.shape[0], k = walk.shape[0], i, j, a, b
+    cdef int[::1] before = np.empty(n, np.int32)  # the label of the edge that ends at each vertex
+    cdef unsigned char[:, ::1] taken = np.zeros((n, n), np.uint8)
+    result = np.empty((k, k))
+    cdef double[:, ::1] out = result
+    cdef bint is_avoided
+    for a in range(n):
+        before[following[a]] = label[a]
+        taken[a, a] = True
+    for i in range(k):
+        taken[walk[i], walk[(i + 1) % k]] = taken[walk[(i + 1) % k], walk[i]] = True
+    for i in range(k):
+        a = walk[i]
+        for j in range(k):
+            b = walk[j]
+            if max(label[a], before[a], label[b], before[b]) < 0:
+                is_avoided = label[a] in (label[b], before[b]) or before[a] in (label[b], before[b])
+            else:
+                is_avoided = leaves_wires and max(label[a], before[a]) == max(label[b], before[b])
+            out[i, j] = forbidden * taken[a, b] + avoided * is_avoided
+    return result
+
+
+def shortest_bridges(const double[:, ::1] points, const int[::1] loop, double reuse):
+    """Prim's tree on polygons, from the first: a list of the pairs of `points` (n, d) that its bridges join.
+
+    `loop` (n,) numbers each point's polygon. A bridge from a point that has one costs `reuse` more.
+    """
+    cdef int n = points.shape[0], newest = 0, a, b, tail = 0, head = 0
+    cdef double[:, ::1] table = np.zeros((2, n))  # each point's surcharge, and whether it has been reached
+    cdef double least, cost
+    bridges = []
+    for _ in range(loop[n - 1]):
+        for a in range(n):
+            table[1, a] += loop[a] == newest
+        least = INFINITY
+        for a in range(n):
+            if not table[1, a]:
+                continue
+            for b in range(n):
+                if not table[1, b]:
+                    cost = corner_dot(&points[a, 0], &points[b, 0], &points[b, 0], points.shape[1])
+                    cost += table[0, a]
+                    if cost < least:
+                        least = cost
+                        tail = a
+                        head = b
+        bridges.append((tail, head))
+        table[0, tail] += reuse
+        table[0, head] += reuse
+        newest = loop[head]
+    return bridges
+
+
+def cheapest_walls(
+    const double[:, ::1] spans, const double[:, ::1] feet, const double[::1] heights, double price
+):
+    """The points of an open polygon, with its first and last, between which to drop walls to a plane.
+
+    A wall costs its area times `price`, from the points' `feet` and `heights`. The part of the polygon that
+    it cuts off costs its entry in `spans`, from `least_triangulation`. A tie goes to fewer walls.
+    """
+    cdef int n = feet.shape[0], i, j
+    cdef double[::1] least = np.zeros(n)
+    cdef int[::1] previous = np.zeros(n, np.int32)
+    cdef double wall, cost
+    for j in range(1, n):
+        least[j] = INFINITY
+        for i in range(j):
+            wall = distance(&feet[i, 0], &feet[j, 0], feet.shape[1])
+            wall *= (fabs(heights[i]) + fabs(heights[j])) / 2
+            cost = least[i] + spans[i, j] + price * wall + 1e-9
+            if cost < least[j]:
+                least[j] = cost
+                previous[j] = i
+    chosen = [n - 1]
+    while chosen[0]:
+        chosen.insert(0, previous[<int>chosen[0]])
+    return chosen

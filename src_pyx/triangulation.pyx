@@ -71,11 +71,15 @@ cdef int search(Triangulation mesh, int a, int b, int steps) noexcept nogil:
 
 
 cdef class Triangulation:
-    """A manifold triangle mesh, from `elements` of shape (m, 3), that grows in place."""
+    """A manifold triangle mesh, from `elements` of shape (m, 3), that grows in place.
 
-    def __init__(self, const int[:, ::1] elements, int vertex_count):
-        cdef const int[:, ::1] neighbours = find_neighbours(elements, vertex_count)
+    Its `neighbours` (m, 3) are found unless they are given.
+    """
+
+    def __init__(self, const int[:, ::1] elements, int vertex_count, const int[:, ::1] neighbours=None):
         cdef int k
+        if neighbours is None:
+            neighbours = find_neighbours(elements, vertex_count)
         self.reserve(vertex_count, elements.shape[0])
         self.triangle_count, self.vertex_count = elements.shape[0], vertex_count
         memcpy(self.corner, &elements[0, 0], 3 * sizeof(int) * self.triangle_count)

@@ -7,56 +7,84 @@ V . (f (W,u x x,v + x,u x W,v) + (W . grad f) N), of which only the symmetric pa
 
 from libc.string cimport memset
 
-from minsurf._kernels.dense cimport dot, padded, subtract_product, vectorised
-from minsurf._kernels.frontal cimport ElementMatrices, ElementUnknowns
-from minsurf._kernels.signals cimport answer_signals
+from minsurf._kernels.batches cimport (
+    Batch, batch_count, consecutive, gather_directions, gather_nodes, matrix_side, scatter_loads
+)
+from minsurf._kernels.dense cimport LANES, ZERO, add_exactly, apply_table, lane, lanes, padded, vectorised
+from minsurf._kernels.memory cimport release, take_lanes
+from minsurf._kernels.signals cimport count_work
+from minsurf._kernels.tangents cimport cross_lanes
 
 import numpy as np
 
-cdef enum:
-    MOMENTS = 4  # of 1, x, y and z
-    ROWS = 6  # that one quadrature point adds to the product that is an element's matrix
 
-
-cdef inline void cross(const double* a, const double* b, double* out) noexcept nogil:
-    out[0] = a[1] * b[2] - a[2] * b[1]
-    out[1] = a[2] * b[0] - a[0] * b[2]
-    out[2] = a[0] * b[1] - a[1] * b[0]
-
-
-cdef struct Sample:
-    double[3] x, along_u, along_v, normal  # the last with the point's weight
-
-
-cdef vectorised hessian_rows(
-    const Sample* at, const double* potential, const double* basis, const double* directions, int n,
-    double* left, double* right
+cdef vectorised sample(
+    Samples* s, const double* nodes, const int* elements, Rule values, Rule slopes
 ) noexcept nogil:
-    """The ROWS rows of one quadrature point, such that it adds -left^T right to the element's matrix.
+    cdef lanes[3] origin
+    cdef int q, which, c
+    gather_nodes(nodes, 3, s.cells, s.k, elements, s.local)
+    apply_table(s.x, &values.by_node[0, 0], values.by_node.shape[1], s.local, 3, s.k)
+    apply_table(s.tangents, &slopes.by_node[0, 0], slopes.by_node.shape[1], s.local, 3, s.k)
+    for which in range(LANES):
+        for c in range(3):
+            lane(origin + c)[which] = nodes[3 * <Py_ssize_t>s.cells[<Py_ssize_t>elements[which] * s.k] + c]
+    for q in range(values.points):
+        cross_lanes(s.tangents + 6 * q, s.tangents + 6 * q + 3, s.normals + 3 * q)
+        for c in range(3):
+            s.x[3 * q + c] = s.x[3 * q + c] + origin[c]
+            s.normals[3 * q + c] = values.weights[q] * s.normals[3 * q + c]
 
-    All rows have n entries, one an unknown. In: the `potential` (4,), which is f there times the point's
-    weight, and then f's gradient; `basis` (3, n), the basis functions and their slopes; `directions` (3, n).
-    Out: `left` and `right` (ROWS, n).
-    """
-    cdef int i, k, after, before
-    cdef double rise, turned
-    for k in range(3):
-        after = (k + 1) % 3
-        before = (k + 2) % 3
-        for i in range(n):
-            turned = (
-                directions[after * n + i]
-                * (at.along_v[before] * basis[n + i] - at.along_u[before] * basis[2 * n + i])
-                - directions[before * n + i]
-                * (at.along_v[after] * basis[n + i] - at.along_u[after] * basis[2 * n + i])
-            )
-            rise = potential[1] * directions[i] + potential[2] * directions[n + i]
-            rise += potential[3] * directions[2 * n + i]
-            left[k * n + i] = 0.5 * basis[i] * directions[k * n + i]
-            right[k * n + i] = potential[0] * turned + basis[i] * rise * at.normal[k]
-    for i in range(3 * n):
-        left[3 * n + i] = right[i]
-        right[3 * n + i] = left[i]
+
+cdef vectorised integrate_moment(Samples* s, Rule values, int moment, lanes* cone) noexcept nogil:
+    """After `sample`: `cone` (out) gets one moment of the elements' cones, and `totals` its gradient."""
+    cdef lanes total = ZERO, factor
+    cdef double share = 1.0 / (4 if moment else 3)  # of the prism that is the cone
+    cdef int q, c
+    for q in range(values.points):
+        factor = s.x[3 * q + moment - 1] if moment else ZERO + 1.0
+        for c in range(3):
+            s.loads[3 * q + c] = factor * s.normals[3 * q + c]
+            total = total + s.loads[3 * q + c] * s.x[3 * q + c]
+    cone[0] = share * total
+    apply_table(s.totals, &values.by_point[0, 0], values.by_point.shape[1], s.loads, 3, values.points)
+
+
+cdef vectorised add_matrices(
+    Samples* s, Rule values, Rule slopes, const Batch* batch, const double* potential, lanes* out
+) noexcept nogil:
+    """After `sample`: add the matrices, a column at a time. The `tangents` are spoilt."""
+    cdef int side = matrix_side(batch.slots), q, i, j, c, node
+    cdef lanes[3] sweep, turned
+    cdef lanes level, rise, entry
+    cdef double share
+    cdef const lanes* move
+    cdef const lanes* total
+    for q in range(values.points):
+        level = potential[1] * s.x[3 * q] + potential[2] * s.x[3 * q + 1] + potential[3] * s.x[3 * q + 2]
+        level = values.weights[q] * (level + potential[0])
+        for c in range(6):
+            s.tangents[6 * q + c] = level * s.tangents[6 * q + c]
+    for j in range(batch.slots):
+        node = batch.local[j]
+        move = s.directions + 3 * j
+        rise = potential[1] * move[0] + potential[2] * move[1] + potential[3] * move[2]
+        for q in range(values.points):
+            for c in range(3):
+                sweep[c] = (
+                    slopes.by_node[node, 2 * q] * s.tangents[6 * q + 3 + c]
+                    - slopes.by_node[node, 2 * q + 1] * s.tangents[6 * q + c]
+                )
+            cross_lanes(move, sweep, turned)
+            for c in range(3):
+                s.loads[3 * q + c] = turned[c] + values.by_node[node, q] * rise * s.normals[3 * q + c]
+        apply_table(s.totals, &values.by_point[0, 0], values.by_point.shape[1], s.loads, 3, values.points)
+        for i in range(batch.slots):
+            move = s.directions + 3 * i
+            total = s.totals + 3 * batch.local[i]
+            share = 1.0 if i == j else 0.5
+            entry = share * (move[0] * total[0] + move[1] * total[1] + move[2] * total[2])
+            out[min(i, j) * side + max(i, j)] = out[min(i, j) * side + max(i, j)] - entry
 
 
 cdef class VolumeElements(ElementMatrices):
@@ -65,88 +93,66 @@ cdef class VolumeElements(ElementMatrices):
     As `ElementMatrices`, it is the second derivative of minus the integral of a potential.
     """
 
-    cdef const int[:, ::1] cells
-    cdef const double[::1] weights
-    cdef const double[:, ::1] by_node  # (k, 3 padded points): the basis functions and their slopes
-    cdef const double[:, :, ::1] by_point  # (points, 3, padded k): the same
-    cdef double[::1] scratch
-    cdef int k, points
-    cdef double* local
-    cdef double* sampled
-    cdef double* spare
-    cdef const double[:, ::1] nodes, directions  # from `linearise`
-    cdef double[MOMENTS] potential
-
     def __init__(self, const int[:, ::1] cells, rule):
         self.cells = cells
-        self.weights, self.by_node, self.by_point = rule
-        self.k = cells.shape[1]
-        self.points = self.weights.shape[0]
-        cdef int width = self.by_node.shape[1], wide = padded(self.k)
-        self.scratch = np.zeros(4 * self.k + 4 * width + 3 * MOMENTS * (self.points + wide) + 18 * wide)
-        self.local = &self.scratch[0]
-        self.sampled = self.local + 4 * self.k
-        self.spare = self.sampled + 4 * width
+        self.values, self.slopes, self.matrix_values, self.matrix_slopes = rule
+        cdef int by_node = 3 * padded(cells.shape[1]), by_point = 3 * padded(self.values.points)
+        cdef Samples* s = &self.samples
+        s.cells = &cells[0, 0]
+        s.k = cells.shape[1]
+        s.local = take_lanes(&self.pool, 3 * by_node + 5 * by_point)
+        s.totals = s.local + by_node
+        s.directions = s.totals + by_node
+        s.x = s.directions + by_node
+        s.normals = s.x + by_point
+        s.loads = s.normals + by_point
+        s.tangents = s.loads + by_point
 
-    cdef void sample_element(self, int e, const double[:, ::1] nodes) noexcept nogil:
-        cdef int width = self.by_node.shape[1], i, c
-        for i in range(self.k):
-            for c in range(3):
-                self.local[4 * i + c] = nodes[self.cells[e, 0], c] - nodes[self.cells[e, i], c]
-        memset(self.sampled, 0, 4 * width * sizeof(double))
-        subtract_product(self.sampled, width, self.local, 4, &self.by_node[0, 0], width, width, self.k)
-
-    cdef void sample_point(self, int q, const double* origin, Sample* out) noexcept nogil:
-        """After `sample_element`, for the element whose first node is at `origin`."""
-        cdef int width = self.by_node.shape[1], c
-        for c in range(3):
-            out.x[c] = origin[c] + self.sampled[c * width + q]
-            out.along_u[c] = self.sampled[c * width + width // 3 + q]
-            out.along_v[c] = self.sampled[c * width + 2 * (width // 3) + q]
-        cross(out.along_u, out.along_v, out.normal)
-        for c in range(3):
-            out.normal[c] *= self.weights[q]
+    def __dealloc__(self):
+        release(&self.pool)
 
     def measure(self, const double[:, ::1] nodes):
-        """The moments of the cone from the origin to each element (4, m), and their gradients (4, n, 3).
+        """The moments (4,) of the cone from the origin to the elements, and their gradients (4, n, 3).
 
-        The gradients are those of a closed body: they lack the part that acts on the cones' sides.
+        The gradients are those of a closed body: they lack the part that acts on the cone's side.
         """
-        cdef int wide = padded(self.k), e, q, i, j, c
-        result = np.zeros((MOMENTS, self.cells.shape[0])), np.zeros((MOMENTS, nodes.shape[0], 3))
-        cdef double[:, ::1] moments = result[0]
+        result = np.empty(MOMENTS), np.empty((MOMENTS, nodes.shape[0], 3))
+        cdef double[::1] moments = result[0]
         cdef double[:, :, ::1] gradients = result[1]
-        cdef double* loads = self.spare  # (points, MOMENTS, 3)
-        cdef double* total = loads + 3 * MOMENTS * self.points
-        cdef Sample at
-        cdef double flux, factor
         with nogil:
-            for e in range(self.cells.shape[0]):
-                answer_signals(e)
-                self.sample_element(e, nodes)
-                for q in range(self.points):
-                    self.sample_point(q, &nodes[self.cells[e, 0], 0], &at)
-                    flux = dot(at.x, at.normal, 3)
-                    for j in range(MOMENTS):
-                        factor = at.x[j - 1] if j else 1
-                        moments[j, e] += flux * factor / (4 if j else 3)
-                        for c in range(3):
-                            loads[3 * (MOMENTS * q + j) + c] = -factor * at.normal[c]
-                memset(total, 0, 3 * MOMENTS * wide * sizeof(double))
-                for j in range(0, 12, 4):
-                    subtract_product(
-                        total + j * wide, wide, loads + j, 3 * MOMENTS,
-                        &self.by_point[0, 0, 0], 3 * wide, wide, self.points
-                    )
-                for j in range(MOMENTS):
-                    for i in range(self.k):
-                        for c in range(3):
-                            gradients[j, self.cells[e, i], c] += total[(3 * j + c) * wide + i]
+            self.integrate(&nodes[0, 0], nodes.shape[0], &moments[0], &gradients[0, 0, 0])
         return result
 
-    def linearise(
-        self, const double[:, ::1] nodes, const double[:, ::1] directions, const double[::1] potential
-    ):
+    cdef int integrate(
+        self, const double* nodes, Py_ssize_t count, double* moments, double* gradients
+    ) except -1 nogil:
+        """Set what `measure` gives, for `count` nodes."""
+        cdef int m = self.cells.shape[0], b, j, which, size
+        cdef double[MOMENTS] lost = [0, 0, 0, 0]
+        cdef int[LANES] elements
+        cdef Py_ssize_t effort = 0
+        cdef lanes cone
+        memset(moments, 0, MOMENTS * sizeof(double))
+        memset(gradients, 0, MOMENTS * count * 3 * sizeof(double))
+        for b in range(batch_count(m)):
+            count_work(&effort, self.samples.k * self.values.points)
+            size = consecutive(b * LANES, m, elements)
+            sample(&self.samples, nodes, elements, self.values, self.slopes)
+            for j in range(MOMENTS):
+                integrate_moment(&self.samples, self.values, j, &cone)
+                scatter_loads(
+                    self.samples.totals, 3, &self.cells[b * LANES, 0], self.samples.k, size,
+                    gradients + 3 * j * count
+                )
+                for which in range(size):
+                    add_exactly(moments + j, lost + j, lane(&cone)[which])
+        for j in range(MOMENTS):
+            moments[j] += lost[j]
+        return 0
+
+    cdef void linearise(
+        self, const double* nodes, const double* directions, const double* potential
+    ) noexcept nogil:
         """Choose the matrices that an `LDL` will ask for. No node has more than one of the `directions`.
 
         The `potential` (4,) is its value at the origin, and then its gradient.
@@ -157,27 +163,7 @@ cdef class VolumeElements(ElementMatrices):
         for j in range(MOMENTS):
             self.potential[j] = potential[j]
 
-    cdef void add(self, int e, const ElementUnknowns* unknowns, double* out, int stride) noexcept nogil:
-        cdef int n = stride, q, i, c
-        cdef double* directions = self.spare
-        cdef double* basis = directions + 3 * n
-        cdef double* left = basis + 3 * n
-        cdef double* right = left + ROWS * n
-        cdef double[MOMENTS] potential
-        cdef Sample at
-        memset(directions, 0, 6 * n * sizeof(double))
-        for i in range(unknowns.count):
-            for c in range(3):
-                directions[c * n + i] = self.directions[unknowns.number[i], c]
-        for c in range(1, MOMENTS):
-            potential[c] = self.potential[c]
-        self.sample_element(e, self.nodes)
-        for q in range(self.points):
-            self.sample_point(q, &self.nodes[self.cells[e, 0], 0], &at)
-            potential[0] = self.weights[q] * (self.potential[0] + dot(&self.potential[1], at.x, 3))
-            for c in range(3):
-                for i in range(unknowns.count):
-                    basis[c * n + i] = self.by_point[q, c, unknowns.local[i]]
-            hessian_rows(&at, potential, basis, directions, n, left, right)
-            for i in range(0, n, 4):
-                subtract_product(out + i * n + i, n, left + i, n, right + i, n, n - i, ROWS)
+    cdef void add(self, const Batch* batch, lanes* out) noexcept nogil:
+        sample(&self.samples, self.nodes, batch.elements, self.matrix_values, self.matrix_slopes)
+        gather_directions(self.directions, 3, batch, self.samples.directions)
+        add_matrices(&self.samples, self.matrix_values, self.matrix_slopes, batch, self.potential, out)

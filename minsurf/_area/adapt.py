@@ -7,15 +7,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._arrays import Flags, Floats
+from .._kernels.errors import least_in_elements, total
 from .._kernels.flat import thin_share
 from .._kernels.nodes import MAX_ORDER
 from .curved.draping import draped
 from .curved.estimate import LOWEST, Estimate, corner_exponents, estimate, flat_estimate
-from .curved.newton import SHARE, minimise
+from .curved.newton import SHARE, newton_for
 from .curved.sizing import AIM, forecast, refinement, top_order
 from .curved.space import Space
 from .curved.stability import stability
-from .curved.stationary import make_stationary
 from .flat.harmonic import on_supports
 from .flat.inflate import inflate
 from .flat.relax import relax, settle
@@ -98,7 +98,7 @@ class Adaptation:
             if depth(self.problem, mesh.points)[0] > SUNK:
                 break
             exponents = self.exponents(mesh)
-            film = self._climb(mesh, exponents[mesh.elements].min(1), count == 0, last)
+            film = self._climb(mesh, least_in_elements(exponents, mesh.elements), count == 0, last)
             if film is None or last or self._is_finished(film) or self._has_stalled(film):
                 break
             sizes, last = refinement(film, exponents, self.tol, self.monitor.options.max_nodes)
@@ -107,7 +107,7 @@ class Adaptation:
                 break
             mesh = self.next_mesh(film, sizes, count == 0)
         # A fold that stays in any film but a disk is where its topology is giving way.
-        if self.passed and (mesh.is_disk or not self.passed[-1].film.folded.any()):
+        if self.passed and (mesh.is_disk or not self.passed[-1].film.folds):
             return self.passed[-1]
         if self.unrefuted and not self.limited:
             return self.unrefuted
@@ -129,16 +129,16 @@ class Adaptation:
             lower, film = film, self._solve(mesh, order, film, exponents)
             if meets(film, self.tol) and self._passes(film, lower):
                 break
-            folds_matter = film.errors[film.folded].sum() > AIM * self.tol * film.area
+            folds_matter = film.folds and film.errors[film.folded].sum() > AIM * self.tol * film.area
             if folds_matter or not film.equilibrium.settled:
                 # What a failed order has done to the vertices is no basis for the next mesh.
-                if lower and film.folded.any() and self.problem.filling is None:
-                    return replace(lower, folded=film.folded)
+                if lower and film.folds and self.problem.filling is None:
+                    return replace(lower, folded=film.folded, folds=film.folds)
                 return film
             if last or (order == 2 and not first) or self._is_too_soon(film):
                 continue
             top = max(top_order(self.tol), order + film.space.stride)
-            expected = forecast(film, exponents, top).sum() / film.area
+            expected = total(forecast(film, exponents, top)) / film.area
             if expected > self.tol * (HOPELESS if film.changes.rise > film.space.stride else 1):
                 break
             if order == 2 and _is_distorted(film):
@@ -174,9 +174,9 @@ class Adaptation:
             raised = space.interpolate(lower.iterate.nodes, lower.space.cells, lower.space.order)
             if len(mesh.points) > LARGE:
                 space.leave_out(_negligible(lower, goal))
-        newton = minimise if self.stable else make_stationary
         share = 0 if self.in_doubt else SHARE
-        equilibrium = newton(space, space.attach(raised.copy()), goal, NEWTON_STEPS, self.monitor.tick, share)
+        nodes, tick = space.attach(raised.copy()), self.monitor.ticker
+        equilibrium = newton_for(self.stable)(space, nodes, goal, NEWTON_STEPS, tick, share)
         film = estimate(space, raised, equilibrium, lower, exponents)
         log.debug(
             "order %d on %d elements: area %.10g, error %.1e", order, len(space.cells), film.area, film.error
@@ -213,7 +213,7 @@ class Adaptation:
     def _is_finished(self, film: Estimate) -> bool:
         if not self.passed or self.passed[-1].film is not film:
             return False
-        return not film.folded.any() or len(self.passed) > UNFOLDINGS or len(film.space.mesh.points) > LARGE
+        return not film.folds or len(self.passed) > UNFOLDINGS or len(film.space.mesh.points) > LARGE
 
     def _has_stalled(self, film: Estimate) -> bool:
         size = len(film.space.mesh.points)
@@ -236,13 +236,13 @@ class Adaptation:
         if not self.stable:
             return settle(problem, flat.moved(points, sizes), monitor)
         if problem.filling is not None:
-            if film.folded.any():
+            if film.folds:
                 return inflate(problem, problem.filling, flat.moved(points, sizes), monitor, order=2)
             mesh = on_supports(problem, draped(self._remeshed(flat.moved(points, sizes)), film))
             if film.equilibrium.settled:
                 return mesh
             return inflate(problem, problem.filling, mesh, monitor, order=2)
-        if film.folded.any():
+        if film.folds:
             # If the error is small, a branch point is caught among tiny elements, and coarser ones let it go.
             sizes = COARSENING * flat.sizes if meets(film, self.tol) else sizes
             mesh = flat.moved(flat.points if film.space.order == 2 else points, sizes)

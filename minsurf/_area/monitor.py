@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+from collections.abc import Callable
 
 import numpy as np
 
@@ -50,6 +51,11 @@ class Monitor:
         if self._best is None or film.outranks(self._best):
             self._best = film
         self.tick()
+
+    @property
+    def ticker(self) -> Callable[[], None] | None:
+        """`tick`, unless it would do nothing. A kernel must take the GIL to call it."""
+        return None if self.options.callback is None else self.tick
 
     def tick(self) -> None:
         """Call the callback, which may stop the run."""

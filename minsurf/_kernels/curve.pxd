@@ -11,3 +11,5 @@ cdef class Curve:
     # Point, first and second derivative at t; `first` and `second` may be NULL.
     # A closed curve wraps t and an open one clamps it. At a break, the later piece counts.
     cdef void evaluate(self, double t, double* point, double* first, double* second) noexcept nogil
+    # The same at n parameters, several at a time: `points` (n, dim), and `firsts` (n, dim) or NULL.
+    cdef void evaluate_all(self, const double* t, Py_ssize_t n, double* points, double* firsts) noexcept nogil

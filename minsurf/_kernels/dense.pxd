@@ -4,10 +4,20 @@ from libc.math cimport acos, sqrt
 cdef extern from "dense.h" nogil:
     # As a return type: void, with vector instructions picked at run time.
     ctypedef void vectorised "MINSURF_VECTORISED void"
+    # As a return type: void, and always inlined, so that it gets its caller's instructions and constants.
+    ctypedef void unrolled "MINSURF_UNROLLED void"
     # LANES doubles side by side. Cython takes it for one number, and the C compiler works on them all.
     ctypedef double lanes "minsurf_quad"
     enum:
         LANES "MINSURF_LANES"
+    const lanes ZERO "MINSURF_ZERO"
+    void take_roots "minsurf_take_roots" (lanes* x)
+    void apply_table "minsurf_apply_table" (
+        lanes* out, const double* table, int rows, const lanes* values, int columns, int depth
+    )
+    void add_gram "minsurf_add_gram" (
+        lanes* out, Py_ssize_t n, const lanes* rows, Py_ssize_t depth, int weighted, double weight
+    )
     void subtract_product "minsurf_subtract_product" (
         double* c, Py_ssize_t ldc, const double* a, Py_ssize_t lda, const double* b, Py_ssize_t ldb,
         int width, int depth
@@ -20,6 +30,25 @@ cdef enum:
 
 cdef inline int padded(int n) noexcept nogil:
     return (n + 3) & ~3
+
+
+cdef inline double* lane(const lanes* x) noexcept nogil:
+    """The numbers in x, and then those of the lanes that follow it."""
+    return <double*>x
+
+
+cdef inline void add_exactly(double* total, double* lost, double term) noexcept nogil:
+    """Knuth's two-sum: add to `total`, and keep what rounding takes in `lost`. Line searches need it."""
+    cdef double before = total[0]
+    total[0] += term
+    cdef double taken = total[0] - before
+    lost[0] += (before - (total[0] - taken)) + (term - taken)
+
+
+cdef inline void cross(const double* a, const double* b, double* out) noexcept nogil:
+    out[0] = a[1] * b[2] - a[2] * b[1]
+    out[1] = a[2] * b[0] - a[0] * b[2]
+    out[2] = a[0] * b[1] - a[1] * b[0]
 
 
 cdef inline double dot(const double* a, const double* b, int d) noexcept nogil:
@@ -47,19 +76,32 @@ cdef inline double distance(const double* a, const double* b, int d) noexcept no
     return sqrt(corner_dot(a, b, b, d))
 
 
-cdef inline double double_area(const double* o, const double* a, const double* b, int d) noexcept nogil:
-    """Twice the area of a triangle, from its minors, which stay accurate for a sliver."""
+cdef inline double double_area_square(
+    const double* o, const double* a, const double* b, int d
+) noexcept nogil:
+    """Of twice the area of a triangle, from its minors, which stay accurate for a sliver."""
     cdef double total = 0, minor
     cdef int i, j
+    if d == 3:
+        for i in range(3):
+            j = (i + 1) % 3
+            minor = (a[i] - o[i]) * (b[j] - o[j]) - (a[j] - o[j]) * (b[i] - o[i])
+            total += minor * minor
+        return total
     for i in range(d):
         for j in range(i):
             minor = (a[i] - o[i]) * (b[j] - o[j]) - (a[j] - o[j]) * (b[i] - o[i])
             total += minor * minor
-    return sqrt(total)
+    return total
+
+
+cdef inline double double_area(const double* o, const double* a, const double* b, int d) noexcept nogil:
+    return sqrt(double_area_square(o, a, b, d))
 
 
 cdef inline double angle_at(const double* o, const double* a, const double* b, int d) noexcept nogil:
-    return acos(max(-1, min(1, corner_dot(o, a, b, d) / (distance(o, a, d) * distance(o, b, d) + 1e-300))))
+    cdef double lengths = sqrt(corner_dot(o, a, a, d) * corner_dot(o, b, b, d))
+    return acos(max(-1, min(1, corner_dot(o, a, b, d) / (lengths + 1e-300))))
 
 
 cdef inline double shape(const double* a, const double* b, const double* c, int d) noexcept nogil:
@@ -75,7 +117,7 @@ cdef inline double hinge_cosine(
     """The cosine of the bend between the triangles pqa and pqb: 1 if they are flat, -1 if folded."""
     cdef double across = corner_dot(p, a, q, d) * corner_dot(p, b, q, d)
     across -= corner_dot(p, q, q, d) * corner_dot(p, a, b, d)
-    return across / (double_area(p, q, a, d) * double_area(p, q, b, d) + 1e-300)
+    return across / (sqrt(double_area_square(p, q, a, d) * double_area_square(p, q, b, d)) + 1e-300)
 
 
 cdef inline bint keeps_side(
@@ -117,9 +159,7 @@ cdef inline void complete_basis(const double* a, const double* b, int d, double*
     cdef double* row
     cdef int i, j, k, axis
     if d == 3:
-        out[0] = a[1] * b[2] - a[2] * b[1]
-        out[1] = a[2] * b[0] - a[0] * b[2]
-        out[2] = a[0] * b[1] - a[1] * b[0]
+        cross(a, b, out)
         return
     for k in range(d):
         covered[k] = a[k] * a[k] + b[k] * b[k]

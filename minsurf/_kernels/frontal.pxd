@@ -1,9 +1,24 @@
-cdef struct ElementUnknowns:
-    int count
-    int* local  # for each unknown: its node's place in the element
-    int* number  # and its number in the whole system
+from minsurf._kernels.batches cimport Batch
+from minsurf._kernels.dense cimport lanes
+from minsurf._kernels.pattern cimport Pattern
 
 
 cdef class ElementMatrices:
-    # Add the upper triangle of element e's matrix for `unknowns` to `out`, whose rows are `stride` apart.
-    cdef void add(self, int e, const ElementUnknowns* unknowns, double* out, int stride) noexcept nogil
+    # Add the upper triangles of a batch's matrices to `out`, a square of `matrix_side(batch.slots)`.
+    # Where a slot is no unknown, its row and column must stay zero.
+    cdef void add(self, const Batch* batch, lanes* out) noexcept nogil
+
+
+cdef class LDL(Pattern):
+    cdef double[::1] storage
+    cdef lanes* inner_rows  # of the factor, batch after batch
+    cdef double* rows  # and front after front
+    cdef double* vector  # of unknowns, with a spare entry at -1
+    cdef double* local  # those of one front or batch
+    cdef readonly int negatives  # eigenvalues of the matrix that was last factorised
+
+    cdef int decompose(
+        self, void** terms, int count, const double* band, int width, bint definite
+    ) except -1 nogil
+    cdef void solve_into(self, const double* loads, double* out) noexcept nogil
+    cdef void substitute(self) noexcept nogil

@@ -39,6 +39,7 @@ cdef class Sheet(Triangulation):
     cdef int flip_all(self) except -1 nogil
     cdef int insert(self, int t, int i, double fraction) except -1 nogil
     cdef void remove(self, int t, int i, int gone) noexcept nogil
+    cdef tuple renumbered(self, int* number)
 
 
 cdef inline double* position(Sheet s, int v) noexcept nogil:

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from .._arrays import Floats
 from .._checks import check_dimension, real_array
 from .._errors import InputError
+from .._kernels.surfaces import CalledSurface, Surface
+from .._lazy import lazy
 
 LEAST_ANGLE = 10.0  # degrees from lying flat, below which a film and its support are too hard to tell apart
 
@@ -41,6 +43,44 @@ class Support(ABC):
     @abstractmethod
     def _in_frame(self, origin: Floats, scale: float) -> Support:
         """The same support in the coordinates (x - origin) / scale."""
+
+    @property
+    def _surface(self) -> Surface:
+        """The support as kernels take it."""
+        return CalledSurface(self)
+
+
+class CompiledSupport(Support):
+    """One whose geometry is in a kernel."""
+
+    @abstractmethod
+    def _compiled(self) -> Surface: ...
+
+    @lazy
+    def _surface(self) -> Surface:
+        return self._compiled()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_surface"}
+
+    def _copy(self) -> Self:
+        """Without the kernel, so that it may be changed."""
+        other = object.__new__(type(self))
+        vars(other).update(vars(self))
+        vars(other).pop("_surface", None)
+        return other
+
+    def _distance(self, points: Floats) -> Floats:
+        return self._surface.distance(np.ascontiguousarray(points, float))
+
+    def _normals(self, points: Floats) -> Floats:
+        return self._surface.normals(np.ascontiguousarray(points, float))
+
+    def _curvature(self, points: Floats) -> Floats:
+        return self._surface.curvature(np.ascontiguousarray(points, float))
+
+    def _project(self, points: Floats) -> Floats:
+        return self._surface.project(np.ascontiguousarray(points, float))
 
 
 def checked_angle(value: Any) -> float:

@@ -9,6 +9,7 @@ import numpy as np
 
 from .._arrays import Floats
 from .._errors import InputError
+from .._kernels.paths import path_length, spaced, tightened
 from .._wire import Wire
 from .._wire.series import norms
 from .base import Support
@@ -16,8 +17,6 @@ from .plane import Plane
 
 FEW_POINTS, MANY_POINTS = 17, 129
 TURN = 0.25  # radians between the support's normals at neighbouring points of a path that is shortened
-SHORTENING_STEPS = 30
-SETTLED = 1e-2  # the relative gain at which shortening stops; the solvers do the rest
 DISTINCT = 0.1  # paths that differ by less than this share of their length lead to the same film
 
 
@@ -70,7 +69,7 @@ def _distinct_paths(wire: Wire, support: Support, count: int) -> Iterator[Floats
     found: list[Floats] = []
     for guess in _guesses(wire, local):
         path = _spaced(local, guess, count)
-        if all(norms(path - other).max() > DISTINCT * _steps(other).sum() for other in found):
+        if all(norms(path - other).max() > DISTINCT * path_length(other) for other in found):
             found.append(path)
             yield wire._origin + wire._size * path
     if not found:
@@ -99,11 +98,7 @@ def _steps(path: Floats) -> Floats:
 
 def _spaced(support: Support, path: Floats, count: int) -> Floats:
     """`count` points at even distances along the path, on the support."""
-    s = np.concatenate([[0], _steps(path).cumsum()])
-    even = s[-1] / (count - 1) * np.arange(count)
-    spaced = support._project(np.array([np.interp(even, s, x) for x in path.T]).T.copy())
-    spaced[0], spaced[-1] = path[0], path[-1]
-    return spaced
+    return spaced(support._surface, np.ascontiguousarray(path), count)
 
 
 def _laid(support: Support, points: Floats) -> Floats | None:
@@ -122,32 +117,9 @@ def _laid(support: Support, points: Floats) -> Floats | None:
 
 
 def _thinned(support: Support, path: Floats) -> Floats:
-    turning = _steps(support._normals(path)).sum()
+    turning = path_length(np.ascontiguousarray(support._normals(path)))
     return _spaced(support, path, int(np.clip(turning / TURN, FEW_POINTS, MANY_POINTS)))
 
 
 def _tightened(support: Support, path: Floats) -> Floats:
-    """Lower the sum of squared steps, in moves too small for the path to jump over the support."""
-    u = np.arange(1, len(path) - 1)[:, None] / (len(path) - 1)
-    chord = path[0] + u * (path[-1] - path[0])
-    green = np.minimum(u, u.T) - u * u.T  # the inverse of the second difference, up to a factor
-    normals, energy = support._normals(path[1:-1]), (_steps(path) ** 2).sum()
-    for _ in range(SHORTENING_STEPS):
-        # The straightening move, and the part of it that the normal reactions cancel.
-        free = chord - path[1:-1]
-        reactions = np.linalg.solve(green * (normals @ normals.T), np.einsum("ij,ij->i", free, normals))
-        move = free - green @ (reactions[:, None] * normals)
-        whole = True
-        for _ in range(12):
-            trial = path.copy()
-            trial[1:-1] = support._project(path[1:-1] + move)
-            turned, lowered = support._normals(trial[1:-1]), (_steps(trial) ** 2).sum()
-            if lowered <= energy * (1 + 1e-12) and norms(turned - normals).max() < 2 * TURN:
-                break
-            move, whole = move / 2, False
-        else:
-            break
-        path, normals, energy, gain = trial, turned, lowered, 1 - lowered / energy
-        if gain < SETTLED and whole:
-            break
-    return path
+    return tightened(support._surface, path, 2 * TURN)

@@ -2,21 +2,20 @@
 
 from __future__ import annotations
 
-from copy import copy
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arrays import Floats
 from .._checks import EPS, place, real_array
 from .._errors import InputError
+from .._kernels.surfaces import FlatSurface
 from .._wire.series import norms
-from .base import Support, angle_text, checked_angle, checked_direction, checked_point
+from .base import CompiledSupport, angle_text, checked_angle, checked_direction, checked_point
 
 OUTLINE_TOLERANCE = 5e-6  # relative to the plate's size; allows for corners given to six digits
 
 
-class Plane(Support):
+class Plane(CompiledSupport):
     """The plane through `point` at right angles to `normal`.
 
     `outline` gives the (k, 3) corners of a convex plate in the plane; the film's edge then stops at the
@@ -38,32 +37,15 @@ class Plane(Support):
         plate = "" if self._outline is None else f", outline=<{len(self._outline)} corners>"
         return f"Plane({place(self._point)}, {place(self._normal)}{plate}{angle_text(self)})"
 
-    def _distance(self, points: Floats) -> Floats:
-        return (points - self._point) @ self._normal
-
-    def _normals(self, points: Floats) -> Floats:
-        return self._normal[None].repeat(len(points), axis=0)
-
-    def _curvature(self, points: Floats) -> Floats:
-        return np.zeros((*points.shape, points.shape[1]))
-
-    def _project(self, points: Floats) -> Floats:
-        feet = points - self._distance(points)[:, None] * self._normal
-        if self._outline is not None and self._sides is not None:
-            outside = np.flatnonzero((feet @ self._sides[0].T > self._sides[1]).any(axis=1))
-            sides = np.roll(self._outline, -1, axis=0) - self._outline
-            arms = feet[outside, None] - self._outline
-            along = np.clip(np.einsum("nkd,kd->nk", arms, sides) / norms(sides) ** 2, 0, 1)[..., None] * sides
-            nearest = norms(arms - along).argmin(axis=1)
-            feet[outside] = self._outline[nearest] + along[np.arange(len(outside)), nearest]
-        return feet
+    def _compiled(self) -> FlatSurface:
+        return FlatSurface(self._point, self._normal, self._outline, self._sides)
 
     def _in_frame(self, origin: Floats, scale: float) -> Plane:
-        moved = copy(self)
+        moved = self._copy()
         moved._point = ((self._point - origin) @ self._normal / scale) * self._normal
         if self._outline is not None:
             corners = (self._outline - origin) / scale
-            moved._set_outline(corners - moved._distance(corners)[:, None] * self._normal)
+            moved._set_outline(corners - np.outer((corners - moved._point) @ self._normal, self._normal))
         return moved
 
     def _set_outline(self, corners: Floats) -> None:
@@ -82,7 +64,8 @@ class Plane(Support):
             raise InputError(f"a plane can have an outline in 3 dimensions only, not in {self._dim}")
         if corners.ndim != 2 or corners.shape[1] != 3 or len(corners) < 3:
             raise InputError(f"the outline must be 3 or more points of shape (k, 3), not {corners.shape}")
-        arms, heights = corners - corners.mean(axis=0), self._distance(corners)
+        arms = corners - corners.mean(axis=0)
+        heights = (corners - self._point) @ self._normal
         tolerance = OUTLINE_TOLERANCE * norms(arms).max() + 8 * EPS * np.abs(corners).max()
         if np.abs(heights).max() > tolerance:
             i = np.abs(heights).argmax()

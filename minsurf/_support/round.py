@@ -2,49 +2,29 @@
 
 from __future__ import annotations
 
-from copy import copy
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arrays import Floats
 from .._checks import place, positive_number
-from .._wire.series import norms
-from .base import Support, angle_text, checked_angle, checked_direction, checked_point
+from .._kernels.surfaces import RoundSurface
+from .base import CompiledSupport, Support, angle_text, checked_angle, checked_direction, checked_point
 
 
-class _Round(Support):
+class _Round(CompiledSupport):
     def __init__(self, center: Floats, axis: Floats, radius: float) -> None:
-        self._center, self._axis, self._radius, self._dim = center, axis, radius, len(center)
-        self._across = np.eye(len(center)) - np.outer(axis, axis)
+        self._center = center
+        self._axis = axis
+        self._radius = radius
+        self._dim = len(center)
 
-    def _polar(self, points: Floats) -> tuple[Floats, Floats]:
-        """Distances from the centre or axis, and outward directions; on it, any direction serves."""
-        arms = (points - self._center) @ self._across
-        radii = norms(arms)
-        if np.count_nonzero(radii) == len(radii):
-            return radii, arms / radii[:, None]
-        arms[radii == 0] = self._across[np.abs(self._axis).argmin()]
-        return radii, arms / norms(arms)[:, None]
-
-    def _distance(self, points: Floats) -> Floats:
-        return norms((points - self._center) @ self._across) - self._radius
-
-    def _normals(self, points: Floats) -> Floats:
-        return self._polar(points)[1]
-
-    def _curvature(self, points: Floats) -> Floats:
-        radii, normals = self._polar(points)
-        radii = np.maximum(radii, 1e-12 * self._radius)
-        return (self._across - normals[:, :, None] * normals[:, None]) / radii[:, None, None]
-
-    def _project(self, points: Floats) -> Floats:
-        radii, normals = self._polar(points)
-        return points + (self._radius - radii)[:, None] * normals
+    def _compiled(self) -> RoundSurface:
+        return RoundSurface(self._center, self._axis, self._radius)
 
     def _in_frame(self, origin: Floats, scale: float) -> Support:
-        moved = copy(self)
-        moved._center, moved._radius = (self._center - origin) @ self._across / scale, self._radius / scale
+        moved, arm = self._copy(), self._center - origin
+        moved._center = (arm - (arm @ self._axis) * self._axis) / scale
+        moved._radius = self._radius / scale
         return moved
 
 

@@ -10,9 +10,9 @@ import numpy as np
 from .._arrays import Floats, Indices
 from .._checks import EPS, MAX_DIM, MAX_POINTS, check_not_straight, check_size, real_array
 from .._errors import InputError
-from .._kernels.polyline import tidy
+from .._kernels.polyline import centre, locate, share_loads, straight_sides, tidy
 from .ordering import trace_curve
-from .series import NONE, Shape, norms
+from .series import NONE, Shape
 from .spline import Spline, scatter
 
 MERGE = 1e-12  # relative to the wire's size; points this close are one point computed in two ways
@@ -34,53 +34,38 @@ class Source(NamedTuple):
 
     def pull_back(self, t: Floats, loads: Floats) -> Floats:
         """The derivative of the loads' work, with each load held at its fraction of its side."""
-        knots, (arriving, leaving) = self.knots, self.copies
-        t = self.shift + self.sign * t
-        t = t % knots[-1] if self.closed else np.clip(t, 0, knots[-1])
-        side = np.searchsorted(knots[1:-1], t, side="right")
-        u = (t - knots[side]) / (knots[side + 1] - knots[side])
-        if self.smooth:
-            half = Spline(self.vertices, self.closed).pull_back(side, u, loads) / 2
-            return scatter(self.copies.ravel(), np.concatenate([half, half]), self.given)
-        ahead = u[:, None] * loads
-        points = np.concatenate([leaving[side], arriving[(side + 1) % len(arriving)]])
-        return scatter(points, np.concatenate([loads - ahead, ahead]), self.given)
+        side, u = locate(self.knots, t, self.closed, self.sign, self.shift)
+        if not self.smooth:
+            return share_loads(side, u, loads, np.ascontiguousarray(self.copies, np.int32), self.given)
+        half = Spline(self.vertices, self.closed).pull_back(side, u, loads) / 2
+        return scatter(self.copies.ravel(), np.concatenate([half, half]), self.given)
 
 
 def through_points(given: Any, closed: bool, smooth: bool) -> tuple[Shape, Source]:
     points = _checked_points(given, closed)
-    low, high = points.min(axis=0), points.max(axis=0)
-    origin, size = low / 2 + high / 2, float((high / 2 - low / 2).max())
+    origin, size, travel = centre(points)
     if size == 0:
         raise InputError(f"the wire needs at least {2 + closed} distinct points, but all are the same")
     check_size(size)
-    points -= origin
 
-    rounding = EPS * (float(np.abs(origin).max()) + 2 * size)
+    rounding = EPS * (max(map(abs, origin.tolist())) + 2 * size)
     coarse = rounding
     if getattr(given, "dtype", None) == np.float32:
         coarse = min(rounding * 2.0**29, max(MAX_COARSENESS * size, rounding))
     # The last term keeps the parameters of distinct points apart on a very long wire.
-    merge = max(8 * rounding, MERGE * size, 16 * EPS * float(np.abs(points[1:] - points[:-1]).sum()))
+    merge = max(8 * rounding, MERGE * size, 16 * EPS * travel)
     seam = max(merge, 4 * coarse, SEAM * size)
     rows = tidy(points, closed, merge, seam, max(2 * coarse, merge / 2), 2 * rounding)
-    vertices = points[rows[0]]
+    vertices = points.take(rows[0], axis=0)
     if len(vertices) < 2 + closed:
         _refuse(points, closed, rounding)
 
-    path = np.concatenate([vertices, vertices[:1]]) if closed else vertices
-    steps = path[1:] - path[:-1]
-    knots = np.zeros(len(path))
-    np.cumsum(norms(steps), out=knots[1:])
-    knots *= 2 * np.pi / knots[-1]
-    knots[-1] = 2 * np.pi
+    knots, coefficients = straight_sides(vertices, closed)
     smooth = smooth and len(vertices) > 2
     if smooth:
         coefficients, corners = Spline(vertices, closed).coefficients(), NONE
     else:
-        coefficients = np.empty((len(steps), 2, len(origin)))
-        coefficients[:, 0], coefficients[:, 1] = (path[1:] + path[:-1]) / 2, steps / 2
-        corners = knots[: len(vertices)][rows[3] > 0]
+        corners = knots[: len(vertices)].compress(rows[3])
     shape = Shape(origin, knots, coefficients, closed, corners, NONE, coarse)
     return shape, Source(len(points), vertices, rows[1:3].copy(), knots, closed, smooth)
 

@@ -12,6 +12,7 @@ from .._arrays import Floats
 from .._checks import MAX_POINTS, positive_number, real_array
 from .._errors import InputError
 from .._kernels.curve import Curve
+from .._kernels.stops import reach, turns_less
 from .._lazy import lazy
 from . import editing, series
 from .chain import chain, gap_error
@@ -21,6 +22,8 @@ from .lengths import length_table
 from .points import Source, through_cloud, through_points
 from .rounding import round_corners
 from .series import Shape
+
+FOUR_PI = 3.98 * np.pi  # less the turning that a fine polygon on the wire may miss
 
 
 class Wire:
@@ -162,10 +165,12 @@ class Wire:
     @lazy
     def _size(self) -> float:
         """About the largest distance from `_origin`."""
-        t = self._breaks
-        if self._coefficients.shape[1] > 2:
-            t = np.concatenate([t, (t[1:] + t[:-1]) / 2])
-        return float(series.norms(self._local.points(t)).max())
+        return reach(self._local)
+
+    @lazy
+    def _turns_little(self) -> bool:
+        """Whether a closed wire turns through less than 4 pi."""
+        return turns_less(self._local, FOUR_PI)
 
     @lazy
     def _length_table(self) -> tuple[Floats, Floats]:
@@ -209,7 +214,7 @@ class Wire:
         """
         if self._source is None:
             return None
-        return self._source.pull_back(np.asarray(t, float), np.asarray(loads, float))
+        return self._source.pull_back(np.ascontiguousarray(t, float), np.ascontiguousarray(loads, float))
 
     def _to_arrays(self) -> dict[str, np.ndarray]:
         source = {} if self._source is None else self._source._asdict()

@@ -1,6 +1,7 @@
 """Each kernel of `solve` against a plain version, or against finite differences."""
 
 from functools import cache
+from math import factorial, prod
 
 import numpy as np
 import pytest
@@ -8,7 +9,8 @@ from area.cases import random_walk
 from scipy.spatial import Delaunay
 from shapes import dense_stiffness, shoelace, signed_areas
 
-from minsurf._area.curved.reference import interpolation, reference
+from minsurf._area.curved.quadrature import triangle_rule
+from minsurf._area.curved.reference import Reference, interpolation, lattice, reference
 from minsurf._kernels.elements import AreaElements
 from minsurf._kernels.flat import cotangent_system, total_area
 from minsurf._kernels.frontal import LDL, StoredMatrices
@@ -61,7 +63,9 @@ def curved_patch(order, dim):
 @pytest.mark.parametrize(("order", "dim"), [(1, 3), (2, 3), (5, 3), (3, 4), (2, 6)])
 def test_the_areas_derivatives_against_finite_differences(order, dim):
     elements, cells, nodes, inside = curved_patch(order, dim)
-    kernel, rng, h = AreaElements(cells, reference(order), dim), np.random.default_rng(0), 1e-6
+    table = Reference(order)
+    table.matrix_rule = table.area_rule
+    kernel, rng, h = AreaElements(cells, table, dim), np.random.default_rng(0), 1e-6
     move = rng.normal(size=nodes.shape)
     change = kernel.measure(nodes + h * move)[0].sum() - kernel.measure(nodes - h * move)[0].sum()
     assert (kernel.measure(nodes)[2] * move).sum() == pytest.approx(change / (2 * h), rel=1e-6)
@@ -80,6 +84,30 @@ def test_the_areas_derivatives_against_finite_differences(order, dim):
     ahead, behind = (kernel.measure(advance(nodes, starts, directions, amounts, step))[2] for step in (h, -h))
     found = resolve((ahead - behind) / (2 * h), starts, directions) + springs @ amounts
     assert found == pytest.approx(loads, abs=1e-5)
+
+
+@pytest.mark.parametrize("order", [4, 6, 9])
+def test_the_lighter_rule_for_matrices_leaves_newtons_step_as_it_is(order):
+    elements, cells, nodes, inside = curved_patch(order, 3)
+    full, solver, steps = Reference(order), LDL(merge_tree(elements, 5), cells, inside.view(np.uint8)), []
+    full.matrix_rule = full.area_rule
+    for table in full, reference(order):
+        kernel = AreaElements(cells, table, 3)
+        directions = kernel.normals(nodes, solver.starts)
+        kernel.linearise(nodes, directions, 1, solver.widest_element)
+        assert solver.factorise([kernel])
+        steps.append(solver.solve(resolve(kernel.measure(nodes)[2], solver.starts, directions)))
+    assert steps[1] == pytest.approx(steps[0], abs=2e-3 * np.abs(steps[0]).max())
+
+
+@pytest.mark.parametrize("degree", range(1, 23, 2))
+def test_the_rules_on_a_triangle_integrate_every_monomial_of_their_degree(degree):
+    points, weights = triangle_rule(degree)
+    assert points.min() > 0
+    assert weights.min() > 0
+    for powers in lattice(degree).tolist():
+        exact = prod(map(factorial, powers)) / factorial(degree + 2)
+        assert weights @ np.prod(points**powers, axis=1) == pytest.approx(exact, rel=2e-13, abs=0)
 
 
 def test_raising_the_order_keeps_the_surface():

@@ -8,15 +8,15 @@ import numpy as np
 
 from ..._arrays import Floats, Indices
 from ..._kernels.foam import AT_POINT, LANDING, PINNED
+from ..._kernels.guides import Guides
 from ..._kernels.nodes import complement
 from ..._wire.series import norms
 from ..model.foam import FoamMesh
 from ..model.problem import Problem
 from .space import Space
 
-DIFFERENCE = (
-    1e-5  # of a rod's parameters: the step that gives its tangent to ten digits, and its bend to five
-)
+# Of a rod's parameters: the step that gives its tangent to ten digits, and its bend to five.
+DIFFERENCE = 1e-5
 # A junction that meets a rod at a right angle resists a slide with a stiffness near 1, and one that leaves
 # it along the tangent with none. This much keeps the second from running off, and bounds the first's gain.
 SLIDE_STIFFNESS = 0.05
@@ -52,28 +52,31 @@ def rod_derivatives(problem: Problem, mesh: FoamMesh, vertices: np.ndarray) -> t
     return (ahead - behind) / (2 * step), (ahead - 2 * here + behind) / step**2
 
 
-def direct_junctions(
-    space: Space, mesh: FoamMesh, nodes: Floats, gradient: Floats, starts: Indices, directions: Floats
-) -> Floats | None:
-    """Fill in the `directions` across junctions, every way at their points, and along rods where they land.
+class Junctions(Guides):
+    """Steers nodes across junctions, every way at their points, and along rods where they land."""
 
-    Returns the band that sliding adds to the second derivative, if any vertex slides.
-    """
-    counts = space.unknown_counts
-    on_lines = np.flatnonzero(counts == 2)
-    directions[starts[on_lines, None] + np.arange(2)] = perpendiculars(
-        junction_tangents(space, nodes)[on_lines]
-    )
-    directions[starts[:-1][counts == 3, None] + np.arange(3)] = np.eye(3)
-    sliding = np.flatnonzero((mesh.kinds == LANDING) & (counts[: len(mesh.kinds)] > 0))
-    if not len(sliding):
-        return None
-    tangents, bends = rod_derivatives(space.problem, mesh, sliding)
-    speeds = norms(tangents)
-    directions[starts[sliding]] = tangents / speeds[:, None]
-    band = np.zeros((len(directions), 1))
-    band[starts[sliding], 0] = SLIDE_STIFFNESS + np.maximum((gradient[sliding] * bends).sum(1), 0) / speeds**2
-    return band
+    def __init__(self, space: Space, mesh: FoamMesh) -> None:
+        super().__init__([], space.rim_nodes, has_hooks=True)
+        self.space = space
+        self.mesh = mesh
+
+    def steer(
+        self, nodes: Floats, gradient: Floats, starts: Indices, directions: Floats, band: Floats
+    ) -> None:
+        space, mesh, counts = self.space, self.mesh, self.space.unknown_counts
+        on_lines = np.flatnonzero(counts == 2)
+        directions[starts[on_lines, None] + np.arange(2)] = perpendiculars(
+            junction_tangents(space, nodes)[on_lines]
+        )
+        directions[starts[:-1][counts == 3, None] + np.arange(3)] = np.eye(3)
+        sliding = np.flatnonzero((mesh.kinds == LANDING) & (counts[: len(mesh.kinds)] > 0))
+        if not len(sliding):
+            return
+        tangents, bends = rod_derivatives(space.problem, mesh, sliding)
+        speeds = norms(tangents)
+        directions[starts[sliding]] = tangents / speeds[:, None]
+        bending = np.maximum((gradient[sliding] * bends).sum(1), 0) / speeds**2
+        band[starts[sliding], 0] = SLIDE_STIFFNESS + bending
 
 
 def foam_exponents(mesh: FoamMesh) -> Floats:

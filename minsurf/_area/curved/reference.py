@@ -9,14 +9,13 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from ..._arrays import Floats, Indices
+from ..._kernels.tables import Rule, Side
 from ..._lazy import lazy
+from .quadrature import gauss, triangle_rule
 
-
-@cache
-def gauss(count: int) -> Floats:
-    """Gauss's points and weights on [0, 1], shape (2, count)."""
-    points, weights = legendre.leggauss(count)
-    return np.array([(points + 1) / 2, weights / 2])
+# From this order on, second derivatives take the rule of the order below, which has two thirds of the points.
+# It is still exact on a flat triangle, and Newton's method needs no more steps.
+LIGHTER = 4
 
 
 @cache
@@ -32,20 +31,15 @@ def lattice(order: int) -> Indices:
     return np.array([*(order * corners), *sides, *inner], dtype=np.int32)
 
 
-def _pad(table: Floats, axis: int, mode: str = "constant") -> Floats:
-    """Lengthen one axis to a multiple of 4, as the dense kernel needs."""
-    widths = [(0, -n % 4 if i == axis else 0) for i, n in enumerate(table.shape)]
-    return np.pad(table, widths, "edge") if mode == "edge" else np.pad(table, widths)
+def _padded(table: Floats) -> Floats:
+    """With zeros that lengthen its rows to a multiple of 4, as the dense kernels need."""
+    return np.ascontiguousarray(np.pad(table, [(0, 0), (0, -table.shape[1] % 4)]))
 
 
-def _triangle_rule(count: int) -> tuple[Floats, Floats]:
-    """The collapsed Gauss-Jacobi rule of degree 2 count - 1: barycentric points, and weights."""
-    k = np.arange(count)
-    beside = np.sqrt(k[1:] * (k[1:] + 1.0)) / (2 * k[1:] + 1)
-    roots, vectors = np.linalg.eigh(np.diag(-1 / ((2 * k + 1.0) * (2 * k + 3))) + np.diag(beside, -1))
-    u, (v, weights) = (roots + 1) / 2, gauss(count)
-    second, third = np.repeat(u, count), np.outer(1 - u, v).ravel()
-    return np.stack([1 - second - third, second, third], 1), np.outer(vectors[0] ** 2 / 2, weights).ravel()
+def _rule(weights: Floats, table: Floats) -> Rule:
+    """From a `table` (quantities, points, nodes) of the basis functions."""
+    by_point = table.transpose(1, 0, 2).reshape(-1, table.shape[2])
+    return Rule(weights, _padded(by_point.T), _padded(by_point))
 
 
 class Reference:
@@ -64,14 +58,13 @@ class Reference:
         self.nodes: Floats = spread + (1 - spread.sum(1, keepdims=True)) / 3  # Blyth and Pozrikidis
         self._counts = np.array([factorial(order) / np.prod([factorial(i) for i in p]) for p in self.powers])
         self._inverse = np.linalg.inv(self._bernstein(self.nodes))
-        self.to_control: Floats = np.ascontiguousarray(self._inverse.T * self._counts)
+        self.to_control: Floats = _padded(self._inverse.T * self._counts)
 
-        points, weights = _triangle_rule(order + 1 if order > 1 else 1)
-        self.point_count, self.weights = len(weights), _pad(weights, 0)
-        slopes = self._slopes(points)
-        self.at_points = np.ascontiguousarray(np.concatenate(_pad(slopes, 1, "edge")).T)
-        self.by_point = np.ascontiguousarray(_pad(slopes.transpose(1, 0, 2).reshape(2 * len(weights), -1), 1))
-        self.at_nodes = np.ascontiguousarray(np.concatenate(_pad(self._slopes(self.nodes), 1, "edge")).T)
+        self.degree = 2 * order + 1 if order > 1 else 1  # of the rule for the energy
+        self.matrix_degree = self.degree - 2 * (order >= LIGHTER)  # and of that for its second derivative
+        self.area_rule = self.slopes_rule(self.degree)
+        self.matrix_rule = self.slopes_rule(self.matrix_degree)
+        self.node_rule = _rule(np.zeros(len(self.nodes)), self._slopes(self.nodes))
 
         inside = 3 + np.arange(3 * (order - 1)).reshape(3, -1)
         forward = np.column_stack([(1, 2, 0), inside, (2, 0, 1)]).astype(np.int32)
@@ -88,21 +81,31 @@ class Reference:
         ]
         return (np.array(partial[1:]) - partial[0]) * self._counts @ self._inverse
 
-    @lazy
-    def volume_rule(self) -> tuple[Floats, Floats, Floats]:
-        """For `VolumeElements`: a rule's weights, and the basis functions with their slopes at its points.
+    def slopes_rule(self, degree: int) -> Rule:
+        points, weights = triangle_rule(degree)
+        return _rule(weights, self._slopes(points))
 
-        Those come by node, (nodes, 3 padded points), and by point, (points, 3, padded nodes).
-        """
-        points, weights = _triangle_rule(self.order + 1)
-        table = np.concatenate([[self._bernstein(points) @ self._inverse], self._slopes(points)])
-        by_node = np.concatenate(_pad(table, 1)).T
-        return weights, np.ascontiguousarray(by_node), np.ascontiguousarray(_pad(table.transpose(1, 0, 2), 2))
+    def values_rule(self, degree: int) -> Rule:
+        points, weights = triangle_rule(degree)
+        return _rule(weights, (self._bernstein(points) @ self._inverse)[None])
 
     @lazy
-    def side_rule(self) -> tuple[Floats, Floats]:
-        """Gauss's rule for a side, and the matrix from values at its nodes to values at the rule's points."""
-        return gauss(self.order + 2), self.along_side(gauss(self.order + 2)[0])
+    def volume_rule(self) -> tuple[Rule, Rule, Rule, Rule]:
+        """For `VolumeElements`: the basis functions and their slopes, for moments and for matrices."""
+        first, second = max(self.degree, 3), max(self.matrix_degree, 3)
+        return (
+            self.values_rule(first),
+            self.slopes_rule(first),
+            self.values_rule(second),
+            self.slopes_rule(second),
+        )
+
+    @lazy
+    def side(self) -> Side:
+        """With a rule that has two more points than the order."""
+        rule = gauss(self.order + 2)
+        nodes = np.array([self.fractions, self.side_weights])
+        return Side(nodes, rule, self.side_slopes, self.to_powers, self.along_side(rule[0]))
 
     def along_side(self, fractions: Floats) -> Floats:
         """The matrix from values at a side's nodes to values at these fractions of it."""
@@ -142,4 +145,4 @@ def truncation(order: int) -> Floats:
 def interpolation(source: int, target: int) -> Floats:
     """The table with which `transfer` takes a surface from one order to another."""
     table = reference(source)
-    return np.ascontiguousarray(_pad((table._bernstein(reference(target).nodes) @ table._inverse).T, 1))
+    return _padded((table._bernstein(reference(target).nodes) @ table._inverse).T)

@@ -42,7 +42,8 @@ class Space:
         self.contacts = Contacts(problem.supports, rim, self.rim_nodes)
         self.body: Body | None = None
         if problem.filling is not None:
-            self.body = Body(problem, problem.filling, mesh, self.reference, self.cells, self.rim_nodes)
+            on_rim = self.rim_nodes, self.rim_local
+            self.body = Body(problem, problem.filling, mesh, self.reference, self.cells, self.count, on_rim)
         # A film under pressure is locally even about its normal, so odd orders add next to nothing.
         self.stride = 2 if self.body else 1
         self.left_out: Flags | None = None
@@ -74,9 +75,8 @@ class Space:
         if self.order == 1:
             return nodes
         targets = self.rim_points  # the rows of contact lines are scratch
-        for line in self.contacts.lines:
-            points = line.support._project(nodes[self.rim_nodes[line.edges].ravel()])
-            targets[line.edges] = points.reshape(-1, self.order + 1, self.dim)
+        if self.problem.supports:
+            self.contacts.find_feet(nodes, targets)
         bend(nodes, self.cells, self.mesh.rim.sides, self.rim_local, targets, self.reference.blend)
         return nodes
 
@@ -84,27 +84,14 @@ class Space:
         """The nodes on the mesh's own flat triangles, attached."""
         return self.attach(self.interpolate(self.mesh.points, self.mesh.elements, 1))
 
-    def lumped(self, amounts: Floats) -> Floats:
-        """Each element's amount, shared equally among its nodes."""
-        per_element = self.cells.shape[1]
-        return np.asarray(
-            np.bincount(self.cells.ravel(), np.repeat(amounts / per_element, per_element)), float
-        )
-
     def conormals(self, nodes: Floats) -> Floats:
         """The outward tangent at each node of each boundary edge, as long as the speed along the edge."""
         return self.elements.conormals(nodes, self.mesh.rim.sides, self.rim_local)
 
     def gaps(self, nodes: Floats, conormals: Floats) -> Floats:
         """The area that each boundary edge misses between its nodes, and the error in that: (2, edges)."""
-        rule, to_rule = self.reference.side_rule
-        on_rim = nodes[self.rim_nodes]
-        gaps = self.problem.outline.gaps(
-            self.mesh.rim.label, self.rim_parameters, on_rim, conormals, self.reference.to_powers, rule
-        )
-        for line in self.contacts.lines:
-            points = to_rule @ on_rim[line.edges]
-            misses = line.support._project(points.reshape(-1, self.dim)).reshape(points.shape) - points
-            gaps[0, line.edges] = (misses * (to_rule @ conormals[line.edges])).sum(2) @ rule[1]
-            gaps[1, line.edges] = np.abs(gaps[0, line.edges])
+        side, labels = self.reference.side, self.mesh.rim.label
+        gaps = self.problem.outline.gaps(labels, self.rim_parameters, nodes, self.rim_nodes, conormals, side)
+        if self.problem.supports:
+            self.contacts.find_gaps(nodes, conormals, side, gaps)
         return gaps

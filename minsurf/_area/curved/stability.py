@@ -10,12 +10,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from .energy import Hessian, second_variation
+from ..._kernels.hessian import Hessian
+from .energy import second_variation
 from .estimate import Estimate
-from .modes import softest_mode
 
-ITERATIONS = 2  # find the softest mode where that matters, which is where it is far softer than the rest
-BEND_WEIGHT = 4.0  # the integral of |second fundamental form|^2 on a triangle, over 1 - cos(its bend)
 # For the catenoid, the limit is 0.7 nu^2 away and the saddle is nu^3 higher. These leave room for others.
 SHIFT, BARRIER = 0.02, 0.02
 STEADY = 0.25  # a margin that one order changes by less is not used up by the later ones, which do far less
@@ -62,16 +60,11 @@ def stability(film: Estimate) -> Stability | None:
     hessian = film.equilibrium.hessian
     if hessian is not None and hessian.exactness == 1:
         found = _judged(film, hessian)
-        if abs(hessian.at.energy - film.iterate.energy) < found.barrier * film.area:
+        if abs(hessian.level - film.iterate.energy) < found.barrier * film.area:
             return found
     hessian = second_variation(film.space, film.iterate)
     return None if hessian is None else _judged(film, hessian)
 
 
 def _judged(film: Estimate, hessian: Hessian) -> Stability:
-    """The margin is the least |nu| with H u = nu (|A|^2 + 1 / area) u, which no change of scale alters."""
-    areas, space = film.iterate.areas, film.space
-    curvature = BEND_WEIGHT * (1 - film.bends) * ~film.folded
-    weights = space.lumped(curvature + areas / film.area)
-    mode = softest_mode(hessian, weights, ITERATIONS)
-    return Stability(hessian.negatives, mode.stiffness)
+    return Stability(hessian.negatives, hessian.margin(film.iterate, film.bends, film.folded))

@@ -5,10 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from ..._arrays import Floats
+from ..._kernels.energy import Iterate
 from ..._kernels.flat import creases
 from ..._kernels.sheet import INNER
 from ..._wire.series import norms
-from ..curved.energy import Iterate, evaluate
+from ..curved.energy import evaluate
 from ..curved.newton import Equilibrium, minimise, restore
 from ..curved.space import Space
 from ..model.contacts import Contacts, depth
@@ -97,16 +98,16 @@ def _advanced(space: Space, filling: Filling) -> Equilibrium:
     """The volume comes first: with too little of it, a stable body may not be."""
     now = evaluate(space, space.lifted())
     if SHORT < _shortfall(now, filling) < GROWING:
-        now = restore(space, now)
+        now = restore(space, now.nodes)
         if _shortfall(now, filling) > SHORT:
             return Equilibrium(now, 0.0, np.inf, False, None)
     return minimise(space, now.nodes, AT_REST, STEPS * space.order, share=0)
 
 
 def _shortfall(now: Iterate, filling: Filling) -> float:
-    if filling.volume is None or now.filled is None:
+    if filling.volume is None:
         return 0.0
-    return abs(now.filled.residuals[0]) / max(abs(filling.volume), SHORT * filling.radius**3)
+    return abs(now.excess) / max(abs(filling.volume), SHORT * filling.radius**3)
 
 
 def _lifted_off(problem: Problem, mesh: FlatMesh, points: Floats) -> Floats:

@@ -6,11 +6,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..._kernels.flat import creases, thin_share
-from ..._wire.series import norms
-from ..curved.newton import minimise
+from ..._kernels.flat import sharp_creases, thin_share
+from ..curved.newton import make_stationary, minimise
 from ..curved.space import Space
-from ..curved.stationary import make_stationary
 from ..model.contacts import SUNK, Contacts, depth
 from ..model.mesh import LARGE, THIN_SHARE, FlatMesh
 from ..model.problem import Problem
@@ -23,7 +21,7 @@ SETTLED = 5e-3  # relative gain in a round at which curved elements take over
 SHARP = 0.45  # cosine of a bend that marks a branch point or a twist that is not resolved
 # Bends are resolved down to these shares of the usual size, one a round. A branch point is pinned by a
 # coarse mesh and crawls on a fine one, so the shares go down and up again for as long as there is one.
-FINEST = np.concatenate([0.3 * 0.84 ** np.arange(22), np.full(8, 0.007)])
+FINEST = [0.3 * 0.84**k for k in range(22)] + [0.007] * 8
 NEAR_FINEST = 12  # where in those a mesh begins whose bends are real already
 ROUNDS = 3 * len(FINEST)
 NEAR_ROUNDS = len(FINEST) - NEAR_FINEST
@@ -99,28 +97,24 @@ def _with_every_stop(
 
 
 def _is_rough(problem: Problem, mesh: FlatMesh, rounds: int) -> bool:
-    longest, cosines = creases(mesh.points, mesh.elements, mesh.neighbours)
-    sharp = longest[cosines < SHARP]
+    least, squares = sharp_creases(mesh.points, mesh.elements, mesh.neighbours, SHARP)
     if len(mesh.points) < LARGE:
-        return len(sharp) > 0 or _is_kinked(problem, mesh)
-    return float(sharp @ sharp) > NEGLIGIBLE * mesh.area or (rounds <= POLISHES + 1 and cosines.min() < 0)
+        return least < SHARP or _is_kinked(problem, mesh)
+    return squares > NEGLIGIBLE * mesh.area or (rounds <= POLISHES + 1 and least < 0)
 
 
 def _is_kinked(problem: Problem, mesh: FlatMesh) -> bool:
     """Whether a contact line turns sharply. A plate's outline may rightly make it do so."""
-    for line in Contacts(problem.supports, mesh.rim, mesh.rim.ends).lines if problem.supports else ():
-        ends = mesh.rim.ends[line.edges]
-        steps = mesh.points[ends[:, 1]] - mesh.points[ends[:, 0]]
-        lengths = norms(steps)
-        sharp = (steps[1:] * steps[:-1]).sum(1) < SHARP * lengths[1:] * lengths[:-1]
-        if line.support._sides is None and sharp.any():
-            return True
-    return False
+    if not problem.supports:
+        return False
+    return Contacts(problem.supports, mesh.rim, mesh.rim.ends).turns_sharply(mesh.points, SHARP)
 
 
 def _is_branched(mesh: FlatMesh) -> bool:
     """In three dimensions a film with a branch point never has the least area, however smooth it looks."""
-    return mesh.points.shape[1] == 3 and len(mesh.points) <= LARGE and bool(mesh.angle_sums()[1].any())
+    if mesh.points.shape[1] != 3 or len(mesh.points) > LARGE:
+        return False
+    return bool(np.count_nonzero(mesh.angle_sums()[1]))
 
 
 def _lowered(problem: Problem, mesh: FlatMesh, rough: bool) -> FlatMesh:

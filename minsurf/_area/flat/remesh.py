@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._arrays import Indices
+from ..._kernels.flat import creases
 from ..._kernels.remesh import remesh
 from ..._kernels.sheet import INNER, Sheet
 from ..._wire.series import norms
@@ -29,11 +30,11 @@ def remeshed(problem: Problem, mesh: FlatMesh, most: int, finest: float = 1.0, s
 
     New vertices on a contact line lie on its chords, and are yet to be put on the support.
     """
-    sheet = Sheet(problem.outline, *mesh.arrays())
+    sheet = Sheet(problem.outline, *mesh.arrays(), mesh.neighbours)
     width = math.sqrt(mesh.area)
     largest = min(problem.largest, max(WIDTH_SHARE * width, 4 * problem.smallest))
     skipped, neck = remesh(sheet, largest, problem.smallest, finest, CORNER_REACH * width, most, sweeps)
-    mesh = FlatMesh(*sheet.arrays())
+    mesh = FlatMesh.of_sheet(sheet)
     if neck is None:
         return Remeshed(mesh, skipped, None)
     nearest = [np.abs(mesh.points - point).max(1).argmin() for point in neck]
@@ -42,6 +43,8 @@ def remeshed(problem: Problem, mesh: FlatMesh, most: int, finest: float = 1.0, s
 
 def bisected(mesh: FlatMesh, size: float) -> FlatMesh:
     """The same surface with no inner edge longer than `size`. On long triangles, flips would cut it short."""
+    if creases(mesh.points, mesh.elements, mesh.neighbours)[0].max() <= size:
+        return mesh
     tails = np.flatnonzero(mesh.following >= 0)
     size = max(size, norms(mesh.points[tails] - mesh.points[mesh.following[tails]]).max(initial=0))
     while True:

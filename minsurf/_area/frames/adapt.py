@@ -7,13 +7,15 @@ import numpy as np
 from ..._arrays import Floats
 from ..._checks import place
 from ..._invariants import self_crossing
+from ..._kernels.errors import BRANCHED
 from ..._kernels.foam_remesh import NARROWEST
 from ..._kernels.plateau import unlawful_vertices
+from ..._kernels.sizing import MOST
 from ..._wire.series import norms
 from ..adapt import Adaptation, Solution
-from ..curved.estimate import BRANCHED, Estimate
+from ..curved.estimate import Estimate
 from ..curved.junctions import foam_exponents, lifts
-from ..curved.sizing import AIM, MOST
+from ..curved.sizing import AIM
 from ..model.foam import FoamMesh
 from ..model.mesh import FlatMesh
 from ..model.problem import Problem

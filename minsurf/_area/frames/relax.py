@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..._kernels.energy import STRAIN
 from ..._kernels.foam import FoamChain
 from ..._kernels.foam_remesh import close_gaps, remesh, resize
 from ..._kernels.plateau import pull_apart, unlawful_vertices
 from ..._kernels.smoothing import smooth
-from ..curved.motions import STRAIN
 from ..model.foam import FoamMesh
 from ..model.problem import Problem
 from ..monitor import Monitor, log

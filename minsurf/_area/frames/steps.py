@@ -12,15 +12,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._arrays import Floats
+from ..._kernels.energy import STRAIN, strain
 from ..._kernels.flat import cotangent_system
 from ..._kernels.foam import IN_SHEET, LANDING, ON_JUNCTION, ON_ROD
 from ..._kernels.frontal import LDL
 from ..._kernels.holding import hold_back
+from ..._kernels.newton import BACKTRACK
 from ..._kernels.nodes import advance, resolve
-from ..curved.energy import Hessian, evaluate, second_variation
+from ..curved.energy import evaluate, most_exact, second_variation
 from ..curved.junctions import SLIDE_STIFFNESS, perpendiculars, rod_derivatives
-from ..curved.motions import STRAIN, strain
-from ..curved.newton import BACKTRACK, minimise, most_exact
+from ..curved.newton import minimise
 from ..curved.space import Space
 from ..model.foam import FoamMesh
 from ..model.problem import Problem
@@ -41,14 +42,13 @@ def step(problem: Problem, mesh: FoamMesh, order: int, stable: bool) -> Step:
     sliding = np.flatnonzero(mesh.kinds == LANDING)
     space.unknown_counts[sliding] = 1
     now = evaluate(space, mesh.points if order == 1 else _bulged(problem, mesh))
-    hessian = most_exact(space, now, None) if stable else second_variation(space, now)
+    hessian = most_exact(space, now) if stable else second_variation(space, now)
     if hessian is None:
         return Step(mesh, 0.0, 0.0, 0.0)
-    newton, motions = hessian.step(now), hessian.motions
-    moves = advance(np.zeros_like(now.nodes), motions.starts, motions.directions, newton.amounts, 1)
-    moves = _spread(problem, mesh, hessian, moves[: len(mesh.points)])
+    moves, gain = hessian.step(now)
+    moves = _spread(space, mesh, hessian.directions, moves[: len(mesh.points)])
     slide = SLIDE_STIFFNESS * float((moves[sliding] ** 2).sum())
-    whole = strain(space, mesh.points, moves)
+    whole = strain(mesh.elements, mesh.points, mesh.points + moves)
     held = moves.copy()
     if hold_back(mesh.points, mesh.elements, held, STRAIN):
         whole = max(whole, STRAIN)
@@ -63,7 +63,7 @@ def step(problem: Problem, mesh: FoamMesh, order: int, stable: bool) -> Step:
             trials.append(slid(problem, mesh, moves))
             moves *= BACKTRACK
         trials = [min(mesh, *trials, key=lambda trial: trial.area)]
-    return Step(trials[0], newton.gain, slide, 0.0 if trials[0] is mesh and whole < STRAIN else whole)
+    return Step(trials[0], gain, slide, 0.0 if trials[0] is mesh and whole < STRAIN else whole)
 
 
 def _bulged(problem: Problem, mesh: FoamMesh) -> Floats:
@@ -73,8 +73,11 @@ def _bulged(problem: Problem, mesh: FoamMesh) -> Floats:
     return minimise(space, space.lifted(), 0, 1).iterate.nodes
 
 
-def _spread(problem: Problem, mesh: FoamMesh, hessian: Hessian, moves: Floats) -> Floats:
-    """Add the moves along sheets, junctions and rods that leave the least Dirichlet energy in the sum."""
+def _spread(space: Space, mesh: FoamMesh, across: Floats, moves: Floats) -> Floats:
+    """Add the moves along sheets, junctions and rods that leave the least Dirichlet energy in the sum.
+
+    `across` has the directions of the space's own unknowns.
+    """
     in_sheets, on_junctions, on_rods = (
         np.flatnonzero(mesh.kinds == k) for k in (IN_SHEET, ON_JUNCTION, ON_ROD)
     )
@@ -82,14 +85,13 @@ def _spread(problem: Problem, mesh: FoamMesh, hessian: Hessian, moves: Floats) -
     counts[in_sheets] = 2
     counts[on_junctions] = counts[on_rods] = 1
     solver = LDL(mesh.tree, mesh.elements, counts)
-    rows, across = hessian.motions.starts, hessian.motions.directions
+    problem, rows = space.problem, space.solver.starts
     directions = np.empty((solver.unknowns, 3))
     directions[solver.starts[in_sheets, None] + np.arange(2)] = perpendiculars(across[rows[in_sheets]])
     directions[solver.starts[on_junctions]] = np.cross(
         across[rows[on_junctions]], across[rows[on_junctions] + 1]
     )
     directions[solver.starts[on_rods]] = rod_derivatives(problem, mesh, on_rods)[0]
-    space = hessian.motions.space
     elements = (space if space.order == 1 else Space(problem, mesh, 1)).elements
     elements.linearise(mesh.points, directions, 0, solver.widest_element)
     if not solver.factorise([elements]):

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..._arrays import Floats
 from ..._checks import EPS
+from ..._kernels.stops import solidity
 from ..._wire import Wire
 
 SPATIAL = 1e-3  # the determinant of the points' moments over the trace cubed; a ball has 1 / 27
@@ -72,10 +73,7 @@ def is_clearly_spatial(wires: Sequence[Wire]) -> bool:
     """A quick test, which spares most wires in three dimensions their principal axes."""
     if wires[0].dim != 3:
         return False
-    points = np.concatenate([wire._coefficients[:, 0] + (wire._origin - wires[0]._origin) for wire in wires])
-    points = (points - points.mean(0)) / wires[0]._size
-    (a, b, c), (_, d, e), (_, _, f) = (points.T @ points).tolist()
-    return a * (d * f - e * e) - b * (b * f - c * e) + c * (b * e - c * d) > SPATIAL * (a + d + f) ** 3
+    return solidity([w._local for w in wires], [w._origin for w in wires], wires[0]._size) > SPATIAL
 
 
 def is_planar(wires: Sequence[Wire]) -> bool:

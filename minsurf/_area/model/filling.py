@@ -9,6 +9,7 @@ import numpy as np
 
 from ..._arrays import Floats
 from ..._fluid import Fluid
+from ..._lazy import lazy
 from .coordinates import Coordinates
 
 ROOM = 5.0  # a body that reaches this many times further than it is expected to has run away
@@ -33,13 +34,13 @@ class Filling:
         given = self.fluid._pressure
         return None if given is None else (given + self._head) * self.coordinates.scale / self.fluid._tension
 
-    @property
+    @lazy
     def weight(self) -> Floats:
         return self.fluid._weight * self.coordinates.scale**2 / self.fluid._tension
 
     def potential(self, pressure: float) -> Floats:
         """The pressure as a linear function: its value at the origin, and its gradient."""
-        return np.concatenate([[pressure], self.weight])
+        return np.array([pressure, *self.weight.tolist()])
 
     def pressure_out(self, pressure: float) -> float:
         return pressure * self.fluid._tension / self.coordinates.scale - self._head

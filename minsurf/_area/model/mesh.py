@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._arrays import Flags, Floats, Indices
-from ..._kernels.flat import angle_sums, total_area, trace_boundary
+from ..._kernels.flat import angle_sums, find_arcs, total_area, trace_boundary
 from ..._kernels.ordering import merge_tree
+from ..._kernels.sheet import Sheet
+from ..._kernels.spanning import ring_links
 from ..._kernels.triangulation import find_neighbours
 from ..._lazy import lazy
 from .problem import Problem
@@ -42,11 +43,7 @@ class Rim:
 
     @lazy
     def arcs(self) -> list[Arc]:
-        changes = (self.label != self.label[self.previous]).nonzero()[0].tolist()
-        breaks, ending = sorted({*changes, *self.starts.tolist()}), set(changes)
-        return [
-            Arc(int(self.label[low]), slice(low, high), low not in ending) for low, high in pairwise(breaks)
-        ]
+        return list(map(Arc._make, find_arcs(self.label, self.previous, self.starts)))
 
 
 @dataclass(frozen=True)
@@ -60,6 +57,13 @@ class FlatMesh:
     following: Indices  # (n,) the next vertex along the boundary; -1 inside
     sizes: Floats  # (n,) the longest edge that is asked for at each vertex
 
+    @classmethod
+    def of_sheet(cls, sheet: Sheet) -> FlatMesh:
+        arrays = sheet.arrays()
+        mesh = cls(*arrays[:6])
+        vars(mesh)["neighbours"] = arrays[6]
+        return mesh
+
     @lazy
     def neighbours(self) -> Indices:
         return find_neighbours(self.elements, len(self.points))
@@ -70,13 +74,14 @@ class FlatMesh:
         return self.neighbours
 
     @lazy
-    def tree(self) -> tuple[Indices, Indices, Indices]:
+    def tree(self) -> Indices:
         return merge_tree(self.elements, len(self.points))
 
     @lazy
     def rim(self) -> Rim:
-        traced = trace_boundary(self.elements, self.neighbours, self.following, self.label, self.parameter)
-        return Rim(*traced, self.parameter[traced[0]])
+        return Rim(
+            *trace_boundary(self.elements, self.neighbours, self.following, self.label, self.parameter)
+        )
 
     @property
     def track(self) -> Rim:
@@ -94,7 +99,7 @@ class FlatMesh:
     def area(self) -> float:
         return total_area(self.points, self.elements)
 
-    @property
+    @lazy
     def euler_characteristic(self) -> int:
         return len(self.points) - (len(self.elements) + int(np.count_nonzero(self.following >= 0))) // 2
 
@@ -111,8 +116,8 @@ class FlatMesh:
 
     def moved(self, points: Floats, sizes: Floats | None = None) -> FlatMesh:
         """The same triangles on other points. What is known of the connectivity carries over."""
-        mesh = FlatMesh(points, *self.arrays()[1:5], self.sizes if sizes is None else sizes)
-        vars(mesh).update({name: value for name, value in vars(self).items() if name not in vars(mesh)})
+        mesh = object.__new__(type(self))
+        vars(mesh).update(vars(self), points=points, sizes=self.sizes if sizes is None else sizes)
         return mesh
 
     def node_count(self, order: int) -> int:
@@ -152,9 +157,6 @@ class Loops(NamedTuple):
 
 def loops_at(problem: Problem, parameters: Sequence[Floats], wires: Sequence[int] | None = None) -> Loops:
     """The polygons with these parameters on each of the closed `wires`, by default all."""
-    counts = [len(t) for t in parameters]
-    label = np.repeat(np.array(range(len(counts)) if wires is None else wires, np.int32), counts)
+    label, following = ring_links([len(t) for t in parameters], wires or range(len(parameters)))
     parameter = np.concatenate(parameters)
-    following = np.arange(1, len(label) + 1, dtype=np.int32)
-    following[np.cumsum(counts) - 1] -= counts
     return Loops(problem.outline.points(label, parameter), label, parameter, following)

@@ -4,16 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._arrays import Floats
 from ..._kernels.curve import Curve
-from ..._kernels.outline import Outline, equidistribute, trace
+from ..._kernels.outline import Outline
+from ..._kernels.stops import place_stops
 from ..._lazy import lazy
 from ..._support import Extruded, Support
 from ..._wire import Wire
+from ..._wire.series import NONE
 from .coordinates import Coordinates, unit_coordinates
 from .filling import ROOM, Filling
 from .seams import Seam, traced_seams
@@ -86,30 +89,15 @@ class Problem:
 
     def set_stops(self, stops: list[Floats]) -> None:
         self.stops = stops
-        offsets = np.cumsum([0, *map(len, stops)], dtype=np.int32)
-        self.stop_count = int(offsets[-1])
-        self.outline = Outline(self.curves, np.concatenate([np.zeros(0), *stops]), offsets)
+        offsets = [0, *accumulate(map(len, stops))]
+        self.stop_count = offsets[-1]
+        self.outline = Outline(self.curves, np.concatenate([NONE, *stops]), np.array(offsets, np.int32))
         self.smallest = (sum(self.lengths) or self.girth) / (GAP_EDGES + 4 * self.stop_count)
 
     def _sample(self, wire: Wire, curve: Curve) -> tuple[Floats, float]:
         """Every corner, and points between them that are closer where the wire bends. Also the length."""
-        start, end = wire.interval
         marks = np.union1d(wire.corners, wire._joints) if len(wire._joints) else wire.corners
-        if not wire.closed:
-            marks = np.concatenate([[start], marks[(marks > start) & (marks < end)], [end]])
-        elif len(marks):
-            marks = np.append(marks, marks[0] + (end - start))
-        else:
-            marks = np.array([start, end])
-        t, lengths, turns, places = trace(curve, marks)
-        length = float(lengths.sum())
-        size = min(length / (EDGES * self.fineness), self.longest)
-        stops = equidistribute(t, np.hypot(lengths / size, turns * (self.fineness / TURN)), places)
-        if not wire.closed:
-            return np.append(stops, end), length
-        if stops[-1] >= end:
-            stops = np.sort(np.where(stops >= end, np.maximum(stops - (end - start), start), stops))
-        return stops, length
+        return place_stops(curve, marks, EDGES * self.fineness, self.longest, TURN / self.fineness)
 
 
 def spatial_problem(boundary: Boundary, backwards: frozenset[int] = frozenset()) -> Problem:

@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ..._arrays import Floats
-from .contacts import AT_EDGE, Contacts
+from ..._kernels.flat import crosses
+from .contacts import Contacts
 from .filling import Filling
 from .mesh import FlatMesh
 from .problem import Problem
@@ -49,14 +50,15 @@ def _obstacles(problem: Problem, mesh: FlatMesh) -> Floats:
         around = line.support._project(points * np.linspace(0.5, 1.5, len(points))[:, None])
         rows.append(_speeds(around, line.support._normals(around)))
         if line.support._sides is not None:
-            outward, reach = line.support._sides
-            point, side = np.nonzero(points @ outward.T > reach - AT_EDGE)
-            rows.append(_speeds(points[point], outward[side]))
+            point, side = line.support._surface.at_sides(points).nonzero()
+            rows.append(_speeds(points[point], line.support._sides[0][side]))
     return np.concatenate(rows)
 
 
 def _speeds(arms: Floats, normals: Floats) -> Floats:
-    return np.hstack([normals, np.cross(arms, normals)])
+    return np.concatenate(
+        [normals, crosses(np.ascontiguousarray(arms), np.ascontiguousarray(normals))], axis=1
+    )
 
 
 def _null_space(rows: Floats) -> Floats:

@@ -9,7 +9,7 @@ from ..._checks import place
 from ..._film import Film
 from ..._invariants import piercing_point
 from ..._warnings import warn_input
-from ..model.coordinates import principal_coordinates
+from ..model.coordinates import is_planar
 from ..starts.disks import has_one_disk
 
 OVERSAMPLED = 20  # triangles to an element, from which the elements are looked at first
@@ -19,7 +19,8 @@ def warn_of_crossing(film: Film) -> None:
     """For a disk that was not asked for by name, on wires that a search would take."""
     if film.vertices.shape[1] != 3 or film._supports or film.status == "stopped" or not _may_cross(film):
         return
-    edges = np.concatenate([np.column_stack([loop, np.roll(loop, -1)]) for loop in film.boundaries])
+    heads = np.concatenate([part for loop in film.boundaries for part in (loop[1:], loop[:1])])
+    edges = np.array([np.concatenate(film.boundaries), heads]).T
     if (point := piercing_point(film.vertices, film.faces, edges)) is not None:
         warn_input(
             f"the film passes through itself, as near {near(point, film)}, which soap would not: "
@@ -37,7 +38,7 @@ def _may_cross(film: Film) -> bool:
     """Rules out the films that are so quick to make that a look at all their triangles would show."""
     state = film._state
     if "following" not in state:  # it is in several parts
-        return bool(principal_coordinates(film._wires)[1][2])
+        return not is_planar(film._wires)
     if state["order"] == 1:  # it is planar, or has hardly been begun
         return False
     if len(film._wires) == 1 and has_one_disk(film._wires[0]):  # a wire that turns so little is never pierced

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from ..._arrays import Floats, Indices
 from ..._film import Film
+from ..._kernels.sheet import SLIDING
 from ..adapt import Solution
 from ..curved.estimate import Estimate
-from ..model.contacts import Contacts
 from ..model.filling import Filling
 from ..model.mesh import Rim
 from ..model.options import Options
@@ -49,8 +50,7 @@ def curved_film(solution: Solution, options: Options, state: State | None = None
 
 def _with_fluid(result: Film, film: Estimate, filling: Filling) -> Film:
     """What was found at unit tension, in the fluid's own units."""
-    fluid, filled = filling.fluid, film.iterate.filled
-    assert filled is not None
+    fluid = filling.fluid
     own = result.gradient if isinstance(result.gradient, list) else [result.gradient]
     gradient = [
         None if part is None or lid is None else fluid._tension * (part + lid)
@@ -60,7 +60,7 @@ def _with_fluid(result: Film, film: Estimate, filling: Filling) -> Film:
         result,
         forces=fluid._tension * result.forces,
         gradient=gradient[0] if len(gradient) == 1 else gradient or None,
-        volume=float(filled.moments[0]) * filling.coordinates.scale**3,
+        volume=film.iterate.volume * filling.coordinates.scale**3,
         pressure=filling.pressure_out(film.pressure) if fluid._pressure is None else fluid._pressure,
         _energy=filling.energy_out(film.energy),
     )
@@ -69,11 +69,12 @@ def _with_fluid(result: Film, film: Estimate, filling: Filling) -> Film:
 def make_film(problem: Problem, sample: Sample, pull: Pull, area: float, status: str, **fields: Any) -> Film:
     coordinates, rim = problem.coordinates, pull.rim
     # The first of the sample's boundary vertices on each edge of the rim, and one more for the end.
-    first = np.searchsorted(sample.places, np.arange(len(rim.label) + 1))
+    first = sample.places.searchsorted(np.arange(len(rim.label) + 1.0)).tolist()
+    starts = rim.starts.tolist()
     vertices, contact_lines = _placed(problem, sample, pull, first)
-    forces = np.zeros_like(vertices)
-    on_boundary = coordinates.points_in(vertices[sample.boundary])
-    pulls = vertex_forces(pull, sample.places, first[rim.starts], on_boundary)
+    forces = np.zeros(vertices.shape)
+    on_boundary = coordinates.points_in(vertices.take(sample.boundary, axis=0))
+    pulls = vertex_forces(pull, sample.places, [first[edge] for edge in starts], on_boundary)
     forces[sample.boundary] = coordinates.scale * coordinates.directions_out(pulls)
     gradient = gradients(problem, pull)
     return Film(
@@ -93,39 +94,36 @@ def make_film(problem: Problem, sample: Sample, pull: Pull, area: float, status:
     )
 
 
-def _placed(problem: Problem, sample: Sample, pull: Pull, first: np.ndarray) -> tuple[Floats, list[Floats]]:
+def _placed(problem: Problem, sample: Sample, pull: Pull, first: list[int]) -> tuple[Floats, list[Floats]]:
     """The sample's points with the boundary exactly on the wires and supports, and the contact lines."""
     rim, t = pull.rim, pull.parameters_at(sample.places)
-    loop_ends = dict(zip(rim.starts[1:].tolist(), rim.starts[:-1].tolist(), strict=True))
-
-    def along(edges: slice) -> Indices:
-        """An arc's vertices, with its last, which at the end of a loop is the loop's first."""
-        last = first[loop_ends.get(edges.stop, edges.stop)]
-        return np.concatenate(
-            [sample.boundary[first[edges.start] : first[edges.stop]], sample.boundary[last, None]]
-        )
-
-    vertices = problem.coordinates.points_out(sample.points)
-    lines = Contacts(problem.supports, rim, rim.ends).lines
-    for line in lines:
-        sliding = along(line.edges)[1:-1]  # its ends are in place
-        vertices[sliding] = problem.coordinates.points_out(line.support._project(sample.points[sliding]))
+    loop_starts = {high: low for low, high in pairwise(rim.starts.tolist())}
+    vertices, lines = problem.coordinates.points_out(sample.points), []
     for label, edges, closed in rim.arcs:
-        if label >= 0:
-            wire, own = problem.wires[label], t[first[edges.start] : first[edges.stop]]
-            held = sample.boundary[first[edges.start] : first[edges.stop]] if closed else along(edges)
-            vertices[held] = (
-                wire._local.points(own if closed else np.append(own, wire.interval[1])) + wire._origin
-            )
-    return vertices, [vertices[along(line.edges)] for line in lines]
+        own = slice(first[edges.start], first[edges.stop])
+        held = sample.boundary[own]
+        if label < 0 or not closed:  # an arc's last vertex, at the end of a loop, is the loop's first
+            last = first[loop_starts.get(edges.stop, edges.stop)]
+            held = np.concatenate([held, sample.boundary[last : last + 1]])
+        if label < 0:  # its ends are in place
+            feet = problem.supports[SLIDING - label]._project(sample.points.take(held[1:-1], axis=0))
+            vertices[held[1:-1]] = problem.coordinates.points_out(feet)
+            lines.append(held)
+        else:
+            wire = problem.wires[label]
+            at = t[own] if closed else np.concatenate([t[own], wire._breaks[-1:]])
+            vertices[held] = wire._local.points(at) + wire._origin
+    return vertices, [vertices.take(line, axis=0) for line in lines]
 
 
-def _loops(rim: Rim, boundary: Indices, first: np.ndarray) -> list[Indices]:
+def _loops(rim: Rim, boundary: Indices, first: list[int]) -> list[Indices]:
     """The boundary loops, turning as the faces do, in order of their first wire. Those on none come last."""
     loops = []
-    for low, high in zip(rim.starts[:-1].tolist(), rim.starts[1:].tolist(), strict=True):
+    for low, high in pairwise(rim.starts.tolist()):
         loop, label = boundary[first[low] : first[high]], int(rim.label[low])
-        loops.append(((label < 0, abs(label)), np.roll(loop[::-1], 1) if rim.reversed[low] else loop))
+        loops.append(
+            ((label < 0, abs(label)), np.concatenate([loop[:1], loop[:0:-1]]) if rim.reversed[low] else loop)
+        )
     return [loop for _, loop in sorted(loops, key=lambda pair: pair[0])]
 
 

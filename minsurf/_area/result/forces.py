@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._arrays import Floats
-from ..._kernels.loads import balanced, parameters_at, point_loads
+from ..._kernels.loads import balanced, lumped_forces, parameters_at, point_loads, spread_reactions
 from ..._kernels.volume import VolumeElements
-from ..._wire.series import norms
 from ..curved.energy import evaluate, second_variation
 from ..curved.estimate import Estimate
-from ..curved.reference import Reference, gauss, reference
+from ..curved.quadrature import gauss
+from ..curved.reference import Reference, reference
 from ..model.mesh import FlatMesh, Rim
 from ..model.problem import Problem
 
@@ -30,7 +30,7 @@ class Pull(NamedTuple):
     is_balanced: bool = True  # whether it has no net force or torque, as without a fluid
 
     def parameters_at(self, places: Floats) -> Floats:
-        return parameters_at(self.parameters, self.reference.to_powers, places)
+        return parameters_at(self.parameters, self.reference.side, places)
 
     @property
     def rule(self) -> Floats:
@@ -38,31 +38,23 @@ class Pull(NamedTuple):
 
     def loads(self, places: Floats) -> tuple[Floats, Floats]:
         """The places and loads of the `rule` between `places`, which include each edge's start."""
-        return point_loads(self.density, self.reference.to_powers, places, self.rule)
+        return point_loads(self.density, self.reference.side, places, self.rule)
 
 
 def curved_pull(film: Estimate) -> Pull:
     """The conormal, corrected to agree with the reactions at the nodes, which are far more accurate."""
-    now = film.iterate
-    if now.filled is None:
+    now, body = film.iterate, film.space.body
+    if body is None:
         return _spread(film, now.pull, film.conormals)
-    assert film.space.body is not None
-    volume = film.space.body.elements.measure(now.nodes)[1][0]
-    reactions = now.pull - now.filled.push - (film.pressure - now.filled.pressure) * volume
-    return _spread(film, reactions, film.conormals)._replace(is_balanced=False)
+    push = body.filling.potential(film.pressure) @ now.slopes.reshape(4, -1)
+    return _spread(film, now.pull - push.reshape(-1, 3), film.conormals)._replace(is_balanced=False)
 
 
 def _spread(film: Estimate, reactions: Floats, guess: Floats) -> Pull:
     """The density with these `reactions` (n, d). The `guess` settles how two edges share a vertex's."""
-    space, density = film.space, guess.copy()
-    weights, rim = space.reference.side_weights, space.mesh.rim
-    reactions, previous = reactions[space.rim_nodes], rim.previous
-    missing = reactions[:, 0] / weights[0] - density[:, 0] - density[previous, -1]
-    speeds = norms(film.conormals[:, 0])
-    share = missing * (speeds / (speeds + speeds[previous] + 1e-300))[:, None]
-    density[:, 0] += share
-    density[previous, -1] += missing - share
-    density[:, 1:-1] = reactions[:, 1:-1] / weights[1:-1, None]
+    space, rim = film.space, film.space.mesh.rim
+    side = space.reference.side
+    density = spread_reactions(reactions, space.rim_nodes, rim.previous, side, guess, film.conormals)
     return Pull(rim, space.reference, space.rim_parameters, density)
 
 
@@ -83,11 +75,9 @@ def _lid_pull(lid: Estimate, potential: Floats) -> Pull:
     moments = VolumeElements(space.cells, space.reference.volume_rule).measure(nodes)[1]
     loads = np.tensordot(potential, moments, 1) * (-1 if space.mesh.rim.reversed[0] else 1)
     if (hessian := second_variation(space, lid.iterate)) is not None:
-        adjoint = hessian.solve(hessian.motions.loads(loads))
-        step = DIFFERENCE / (np.abs(adjoint).max(initial=0) + 1e-100)
-        ahead, behind = (
-            evaluate(space, hessian.motions.moved(nodes, adjoint, s)).pull for s in (step, -step)
-        )
+        adjoint = hessian.response(-loads)
+        step = DIFFERENCE / (np.abs(adjoint).max() + 1e-100)
+        ahead, behind = (evaluate(space, nodes + s * adjoint).pull for s in (step, -step))
         loads += (ahead - behind) / (2 * step)
     return _spread(lid, loads, np.zeros_like(lid.conormals))._replace(is_balanced=False)
 
@@ -100,13 +90,9 @@ def planar_pull(problem: Problem, mesh: FlatMesh) -> Pull:
     return Pull(rim, table, parameters, np.ascontiguousarray(outward))
 
 
-def vertex_forces(pull: Pull, places: Floats, starts: np.ndarray, points: Floats) -> Floats:
+def vertex_forces(pull: Pull, places: Floats, starts: list[int], points: Floats) -> Floats:
     """The forces on the boundary vertices at `places`, whose loops begin at `starts`."""
-    fractions, loads = pull.rule[0], pull.loads(places)[1]
-    following = np.arange(1, len(places) + 1)
-    following[starts[1:] - 1] = starts[:-1]
-    forces = (fractions - 1) @ loads
-    forces[following] -= fractions @ loads
+    forces = lumped_forces(pull.loads(places)[1], pull.rule, starts)
     return balanced(points, forces) if pull.is_balanced else forces
 
 
@@ -121,14 +107,16 @@ def gradients(problem: Problem, pull: Pull) -> list[Floats | None]:
 def wire_loads(problem: Problem, pull: Pull) -> dict[int, tuple[Floats, Floats]]:
     """For each wire, the parameters (k,) of a rule along it, and the loads (k, d) in the user's units."""
     places, loads = pull.loads(_breaks(problem, pull))
-    owners, t = pull.rim.label[places.astype(np.intp)], pull.parameters_at(places)
+    owners, t = pull.rim.label.take(places.astype(np.intp)), pull.parameters_at(places)
     loads = loads.reshape(len(t), -1)
-    if pull.is_balanced and owners.min() >= 0:  # no support takes a share of the pull
+    if pull.is_balanced and all(
+        arc.label >= 0 for arc in pull.rim.arcs
+    ):  # no support takes a share of the pull
         loads = balanced(problem.outline.points(owners, t), loads)
     loads = problem.coordinates.directions_out(loads) * problem.coordinates.scale
     found = {}
     for label, edges, _ in pull.rim.arcs:
-        own = slice(*np.searchsorted(places, (edges.start, edges.stop)))
+        own = slice(*places.searchsorted((edges.start, edges.stop)).tolist())
         found[label] = t[own], loads[own]
     return found
 

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from ..._arrays import Floats
 from ..._checks import place
 from ..curved.estimate import Estimate
@@ -28,11 +26,11 @@ def describe(status: str, error: float, options: Options) -> str:
 
 
 def folds(film: Estimate) -> str:
-    if not film.folded.any():
+    if not film.folds:
         return ""
     point = film.iterate.nodes[film.space.cells[film.folded.argmax(), 0]]
     where = place(film.space.problem.coordinates.points_out(point))
-    return f"; the mesh is folded in {np.count_nonzero(film.folded)} of its elements, as near {where}"
+    return f"; the mesh is folded in {film.folds} of its elements, as near {where}"
 
 
 def piercing(problem: Problem, points: Floats) -> str:

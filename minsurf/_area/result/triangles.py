@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from functools import cache
 from typing import NamedTuple
 
@@ -10,7 +11,7 @@ import numpy as np
 from ..._arrays import Floats, Indices
 from ..._kernels.flat import creases, thin_share, total_area
 from ..._kernels.nodes import number_nodes
-from ..._kernels.sampling import Patches, Pieces
+from ..._kernels.sampling import Patches, Pieces, along_rim
 from ..._kernels.sheet import INNER, Sheet
 from ..curved.estimate import Estimate
 from ..curved.reference import lattice
@@ -41,7 +42,7 @@ def sample(
         cutter.bisect(PIECE * divisions * edge_length)
         return cutter.divided(divisions)
 
-    divisions = int(np.ceil(np.sqrt(LEAST_FACES / len(mesh.elements))))
+    divisions = math.ceil(math.sqrt(LEAST_FACES / len(mesh.elements)))
     while divisions > 1 and mesh.node_count(divisions) > max_nodes:
         divisions -= 1
     # A large mesh is mostly the small triangles along a dense wire, so its few big ones are cut first.
@@ -64,16 +65,17 @@ class Cutter:
     def __init__(self, film: Estimate) -> None:
         self.space = space = film.space
         self.nodes = film.iterate.nodes
-        self.patches = Patches(self.nodes, space.cells, space.reference.to_control, space.reference.powers)
-        mesh = space.mesh
+        mesh, table = space.mesh, space.reference
+        track = mesh.track
+        self.patches = Patches(
+            self.nodes, space.cells, table.to_control, table.powers, track.sides, track.reversed
+        )
         self.elements = mesh.elements
         self.mates = mesh.mates
         self.vertex_count = len(mesh.points)
         self.parent = np.arange(len(mesh.elements), dtype=np.int32)
-        self.corners = np.eye(3) + np.zeros((len(mesh.elements), 1, 1))
+        self.corners = _weights(1)[None].repeat(len(mesh.elements), axis=0)
         self.pieces: Pieces | None = None
-        self.rim = np.full(mesh.elements.shape, -1, np.int32)
-        self.rim.ravel()[mesh.track.sides] = 2 * np.arange(len(mesh.track.sides)) + mesh.track.reversed
 
     def longest_sides(self) -> Floats:
         return creases(self.nodes, self.space.mesh.elements, self.space.mesh.neighbours)[0]
@@ -91,19 +93,16 @@ class Cutter:
     def lattice_points(self, divisions: int) -> tuple[Floats, Indices, Floats]:
         """The points, the faces, and each point's place on the rim, which is negative off it."""
         cells, count = number_nodes(self.elements, self.mates, self.vertex_count, divisions)
-        weights = lattice(divisions) / divisions
-        points, places = self.patches.sample(self.parent, self.corners, weights, cells, count, self.rim)
+        points, places = self.patches.sample(self.parent, self.corners, _weights(divisions), cells, count)
         return points, cells.take(small_triangles(divisions), axis=1).reshape(-1, 3), places
 
     def divided(self, divisions: int) -> Sample:
         points, faces, places = self.lattice_points(divisions)
-        boundary = np.flatnonzero(places >= 0).astype(np.int32)
-        boundary = boundary[np.argsort(places[boundary])]
         if thin_share(points, faces) > THIN_SHARE:
             unlabelled = np.full(len(points), INNER, np.int32)  # flips do not look at the labels
             outline = self.space.problem.outline
             faces = Sheet(outline, points, faces, unlabelled, places, unlabelled, places).delaunay()
-        return Sample(points, faces, boundary, places[boundary])
+        return Sample(points, faces, *along_rim(places))
 
 
 def _divisions(longest: Floats, edge_length: float) -> int:
@@ -114,6 +113,12 @@ def _divisions(longest: Floats, edge_length: float) -> int:
     squares = np.append(0, np.cumsum(sizes**2))
     faces = small * counts**2 + squares[-1] - squares[small]
     return int(counts[faces <= WASTE * faces[0]][-1])
+
+
+@cache
+def _weights(divisions: int) -> Floats:
+    """The barycentric coordinates of the points that divide a triangle so."""
+    return lattice(divisions) / divisions
 
 
 @cache

@@ -18,7 +18,7 @@ from .attempts import is_better
 
 RIVALS = 12  # starts after the first; a polygon of ten corners seldom offers more than four
 RIVAL_EFFORT = 60_000  # vertices times rounds of relaxation, about half a second, after which none is begun
-FLAT_ERROR = 0.01  # flat triangles misjudge the difference between two disks by up to half of this
+MISJUDGED = 0.01  # flat triangles misjudge the difference between two disks by up to half of this
 FINALISTS = 4
 SCREENING = 1e-4  # the tolerance at which disks are compared. It is fixed, so that `tol` cannot pick the disk
 
@@ -78,7 +78,7 @@ def _candidates(problem: Problem, monitor: Monitor, chords: Chords) -> Iterator[
 
 def _finalists(candidates: list[_Candidate]) -> list[FlatMesh]:
     """The first mesh of each disk whose area is near the least."""
-    bound = (1 + FLAT_ERROR) * min(candidate.mesh.area for candidate in candidates)
+    bound = (1 + MISJUDGED) * min(candidate.mesh.area for candidate in candidates)
     distinct: list[_Candidate] = []
     for candidate in candidates:
         is_new = not any(are_one_disk(candidate.distances, other.distances) for other in distinct)

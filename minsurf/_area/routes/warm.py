@@ -15,10 +15,9 @@ from ..._support import misses
 from ..._wire import Wire
 from ..adapt import NEWTON_SHARE, Solution, converge, meets
 from ..curved.estimate import carried_estimate, surplus
-from ..curved.newton import minimise
+from ..curved.newton import newton_for
 from ..curved.space import Space
 from ..curved.stability import stability
-from ..curved.stationary import make_stationary
 from ..flat.harmonic import harmonic
 from ..flat.necks import Parted
 from ..flat.relax import settle
@@ -143,12 +142,12 @@ def _followed(
         errors = stored.errors * start.area / problem.coordinates.scale**2
         history = Carried(_weights(errors, surplus(space, nodes)), thin_share(nodes, mesh.elements), 0)
     nodes += space.interpolate(moves, mesh.elements, 1)
-    newton = minimise if options.stable else make_stationary
+    newton = newton_for(options.stable)
     equilibrium = newton(space, space.attach(nodes), NEWTON_SHARE * options.tol, NEWTON_STEPS, share=0)
     film = carried_estimate(space, equilibrium, history.weights)
 
     nodes = film.iterate.nodes
-    is_sound = not film.folded.any() and thin_share(nodes, mesh.elements) <= history.thin + THINNING
+    is_sound = not film.folds and thin_share(nodes, mesh.elements) <= history.thin + THINNING
     found = stability(film) if is_sound and meets(film, options.tol) else None
     if not (found and found.settles(film, options.stable)) or depth(problem, nodes)[0] > GRAZING:
         log.debug("following the earlier film failed, at an error of %.1e", film.error)

@@ -7,23 +7,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..._arrays import Floats
-from ..._kernels.spanning import least_triangulation
+from ..._kernels.spanning import cheapest_walls, least_triangulation
 from ..._support import Plane, closing_paths
 from ..._wire.series import norms
 from ..model.mesh import FlatMesh
 from ..model.problem import Problem
-from .polygons import (
-    AVOIDED,
-    COARSE,
-    PATH_POINTS,
-    TIE_BREAK,
-    Leg,
-    Path,
-    chords_on_supports,
-    chords_within_wires,
-    coarse_stops,
-    tour_polygon,
-)
+from .polygons import COARSE, PATH_POINTS, TIE_BREAK, Leg, Path, coarse_stops, penalties, tour_polygon
 
 LOW_WALL = 0.7  # a wire this much cheaper to wall down to the support than to span starts as that wall
 WALL_PRICE = 1.02  # a straight contact line is kept unless walls are clearly smaller
@@ -37,10 +26,8 @@ def arch_disks(problem: Problem, j: int = 0) -> Iterator[FlatMesh]:
     def closed_by(path: Floats, wall: bool = False) -> FlatMesh:
         """No chord lies on the support, and in a `wall` none joins two points of the wire."""
         loops = tour_polygon(problem, [Leg(0, [Path(j, path)])], COARSE)
-        avoided = (
-            chords_on_supports(loops) | chords_within_wires(loops) if wall else chords_on_supports(loops)
-        )
-        return loops.filled(least_triangulation(loops.points, TIE_BREAK, AVOIDED * avoided)[0])
+        costs = penalties(loops, np.arange(len(loops.points), dtype=np.int32), wall)
+        return loops.filled(least_triangulation(loops.points, TIE_BREAK, costs)[0])
 
     if isinstance(support, Plane):
         yield closed_by(_feet(support, curve.points(coarse_stops(problem, 0, COARSE)[::-1].copy())))
@@ -59,16 +46,5 @@ def arch_disks(problem: Problem, j: int = 0) -> Iterator[FlatMesh]:
 
 def _feet(plane: Plane, points: Floats) -> Floats:
     """The contact line of least area among those that drop walls to a plane from chords of the polygon."""
-    feet, heights = plane._project(points), np.abs(plane._distance(points))
-    walls = norms(feet[:, None] - feet) * (heights[:, None] + heights) / 2
-    costs = least_triangulation(points, 0)[1] + WALL_PRICE * walls + 1e-9  # a tie goes to fewer walls
-    least, previous = costs[0].copy(), np.zeros(len(points), int)
-    for j in range(2, len(points)):
-        totals = least[1:j] + costs[j, 1:j]
-        if totals[best := totals.argmin()] < least[j]:
-            least[j] = totals[best]
-            previous[j] = best + 1
-    chosen = [len(points) - 1]
-    while chosen[-1]:
-        chosen.append(previous[chosen[-1]])
-    return feet[chosen[::-1]]
+    feet, spans = plane._project(points), least_triangulation(points, 0)[1]
+    return feet.take(cheapest_walls(spans, feet, plane._distance(points), WALL_PRICE), axis=0)

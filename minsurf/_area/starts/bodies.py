@@ -92,7 +92,7 @@ def lid_moments(lid: Estimate) -> Floats:
     space = Space(lid.space.problem, lid.space.mesh, MAX_ORDER)
     nodes = space.attach(space.interpolate(lid.iterate.nodes, lid.space.cells, lid.space.order))
     cones = VolumeElements(space.cells, space.reference.volume_rule).measure(nodes)[0]
-    return cones.sum(1) * (-1 if space.mesh.rim.reversed[0] else 1)
+    return cones * (-1 if space.mesh.rim.reversed[0] else 1)
 
 
 def facing_out(problem: Problem, mesh: FlatMesh) -> FlatMesh:

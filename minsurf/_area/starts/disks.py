@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 
 from ..._errors import InputError
-from ..._kernels.outline import total_turning
 from ..._kernels.planar import triangulate
 from ..._kernels.spanning import least_triangulation
 from ..._wire import Wire
@@ -22,7 +21,6 @@ from .polygons import COARSE, FINER, TIE_BREAK, coarse_stops
 
 HARMONIC_FINENESS = 3.0  # the disk must be fine enough to show where the map nearly branches
 CLOSE_ENOUGH = 1.01  # a film within this factor of a lower bound needs no rival
-ONE_DISK = 3.98 * np.pi  # 4 pi, less the turning that a fine polygon on the wire may miss
 
 
 def first_disk(problem: Problem, monitor: Monitor) -> FlatMesh:
@@ -88,4 +86,4 @@ def _lifted(problem: Problem, plane: FlatMesh) -> FlatMesh:
 
 def has_one_disk(wire: Wire) -> bool:
     """Whether it turns through less than 4 pi. In space it then bounds one minimal disk, an embedded one."""
-    return total_turning(wire._local) < ONE_DISK
+    return wire._turns_little

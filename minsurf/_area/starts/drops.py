@@ -6,11 +6,13 @@ Where no one ball meets them all, as between parallel planes, it is the hull of 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
 from ..._arrays import Floats, Indices
 from ..._errors import InputError
+from ..._kernels.clipping import clipped
 from ..._kernels.sheet import INNER, SLIDING
 from ..._kernels.triangulation import find_neighbours
 from ..._support import Cylinder, Plane, Support, misses
@@ -116,7 +118,7 @@ def level_mesh(problem: Problem, filling: Filling) -> FlatMesh | None:
 def volume_under(problem: Problem, mesh: FlatMesh) -> float:
     body = Space(problem, mesh, 1).body
     assert body is not None
-    return float(body.moments(mesh.points)[0])
+    return body.volume(mesh.points)
 
 
 def _cut_ball(problem: Problem, filling: Filling, radius: float) -> FlatMesh:
@@ -149,7 +151,9 @@ def _on_a_plane(problem: Problem, filling: Filling, plane: Plane, radius: float)
     # A puddle is 2 sin(angle / 2) capillary lengths deep, and a cap 2 sin(angle / 2)^2 radii.
     rim = min(radius, room / np.sin(angle), 1 / (np.sqrt(pressing) * np.sin(angle / 2)))
     spread = min(radius - rim, room - rim * np.sin(angle))
-    balls = plane._project(np.zeros((1, 3))) - rim * np.cos(angle) * up + spread * _circle(up)
+    balls = plane._project(np.zeros((1, 3))) - rim * np.cos(angle) * up
+    if spread:
+        balls = balls + spread * _circle(up)
     mesh = _cut_hull(problem, balls, rim, rim * min(EDGE, 0.7 * np.sin(max(angle, np.pi / 2))))
     flattening = 1 - np.tan(np.radians(wanted) / 2) / np.tan(angle / 2)
     return mesh.moved(mesh.points - flattening * np.outer(plane._distance(mesh.points), plane._normal))
@@ -178,44 +182,37 @@ def _cut_hull(problem: Problem, balls: Floats, radius: float, size: float) -> Fl
 def _within(problem: Problem, points: Floats, faces: Indices, clear: float) -> tuple[Floats, Indices]:
     for support, side in zip(problem.supports, problem.given.sides, strict=True):
         if len(faces):
-            points, faces = _cut(points, faces, side * support._distance(points), clear)
+            heights = side * support._distance(points)
+            points, faces = clipped(points, faces, find_neighbours(faces, len(points)), heights, clear)
     return points, faces
 
 
 def _hull(centres: Floats, radius: float, size: float) -> tuple[Floats, Indices]:
-    from scipy.spatial import ConvexHull
+    """The points and faces of the convex hull of balls, with edges of about this size on each."""
+    rays, faces = _unit_ball(int(14 * (radius / size) ** 2))
+    if len(centres) == 1:
+        return centres + radius * rays, faces
+    points = centres[(rays @ centres.T).argmax(1)] + radius * rays
+    return points, _convex_faces(points)
 
-    k = np.arange(int(14 * (radius / size) ** 2)) + 0.5  # a Fibonacci lattice, with edges of about this size
-    heights, turns = 1 - 2 * k / len(k), np.pi * (3 - np.sqrt(5)) * k
+
+@lru_cache(maxsize=8)
+def _unit_ball(count: int) -> tuple[Floats, Indices]:
+    """A Fibonacci lattice of this many points, and its faces. Most drops start from the same one."""
+    k = np.arange(count) + 0.5
+    heights, turns = 1 - 2 * k / count, np.pi * (3 - np.sqrt(5)) * k
     rays = np.column_stack([np.cos(turns), np.sin(turns), 0 * k]) * np.sqrt(1 - heights**2)[:, None]
     rays[:, 2] = heights
-    points = centres[(rays @ centres.T).argmax(1)] + radius * rays
+    return rays, _convex_faces(rays)
+
+
+def _convex_faces(points: Floats) -> Indices:
+    from scipy.spatial import ConvexHull
+
     hull = ConvexHull(points)
     a, b, c = points[hull.simplices.T]
     inward = (np.cross(b - a, c - a) * hull.equations[:, :3]).sum(1) < 0
-    return points, np.where(inward[:, None], hull.simplices[:, ::-1], hull.simplices).astype(np.int32)
-
-
-def _cut(points: Floats, faces: Indices, heights: Floats, clear: float) -> tuple[Floats, Indices]:
-    """The part of a mesh where the heights are positive. Those near zero count as `clear` of it."""
-    heights = np.where(np.abs(heights) < clear, np.copysign(clear, heights), heights)
-    above = heights[faces] > 0
-    kept, crossings = faces[above.all(1)].tolist(), dict[tuple[int, int], int]()
-
-    def crossing(a: int, b: int) -> int:
-        return crossings.setdefault((min(a, b), max(a, b)), len(points) + len(crossings))
-
-    for face, flags in zip(faces.tolist(), above.tolist(), strict=True):
-        if any(flags) and not all(flags):
-            odd = flags.index(sum(flags) == 1)
-            a, b, c = face[odd:] + face[:odd]
-            ab, ac = crossing(a, b), crossing(a, c)
-            kept += [[a, ab, ac]] if flags[odd] else [[ab, b, c], [ab, c, ac]]
-    first, second = np.array(list(crossings), int).reshape(-1, 2).T
-    shares = (heights[first] / (heights[first] - heights[second]))[:, None]
-    points = np.vstack([points, points[first] + shares * (points[second] - points[first])])
-    used, renumbered = np.unique(np.array(kept, int), return_inverse=True)
-    return points[used], renumbered.reshape(-1, 3).astype(np.int32)
+    return np.where(inward[:, None], hull.simplices[:, ::-1], hull.simplices).astype(np.int32)
 
 
 def _labelled(supports: Sequence[Support], points: Floats, faces: Indices) -> FlatMesh:

@@ -17,7 +17,7 @@ from ..._wire.crossings import STRAIGHT, Arcs, cross, distance_to_segment, find_
 from ..._wire.digits import last_digit
 from ..._wire.overshoots import find_overshoots, without
 from ..._wire.touching import NUDGE, shrunk, with_corners_drawn_in
-from ..curved.reference import gauss
+from ..curved.quadrature import gauss
 from ..flat.remesh import remeshed
 from ..model.coordinates import Coordinates
 from ..model.mesh import FlatMesh, Loops, loops_at

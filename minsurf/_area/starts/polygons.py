@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._arrays import Floats
+from ..._arrays import Floats, Indices
+from ..._kernels.paths import path_length, spaced
 from ..._kernels.sheet import SLIDING
-from ..._wire.series import norms
+from ..._kernels.spanning import chord_penalties
 from ..model.mesh import Loops
 from ..model.problem import INNER_EDGE, Problem
 
@@ -19,6 +20,7 @@ FINER = 4  # times as many points may go into a polygon that would leave much of
 LEAST_POINTS = 6  # on each of many wires
 LEFT_OUT = 0.03  # of the wire's radius; a coarse polygon that strays further gets more points
 AVOIDED = 10.0  # the cost of a chord that is to be used only where nothing else will do
+FORBIDDEN = 1e6  # and of one that would make the mesh invalid
 TIE_BREAK = 1e-3  # weight of squared chord lengths; a planar polygon's triangulations all have one area
 PATH_POINTS = 33  # on a guess at a contact line, which is more than the first mesh takes
 STRAIGHT_SPAN = 0.1  # weight of a span's length beside its bulge, so that long straight ones are split too
@@ -83,27 +85,13 @@ def contact_polygon(problem: Problem, paths: Sequence[Path]) -> Loops:
     """The polygon along paths that follow each other, without the end of the last."""
     points, labels = [], []
     for support, path in paths:
-        lengths = np.append(0, np.cumsum(norms(np.diff(path, axis=0))))
-        edges = max(int(lengths[-1] * INNER_EDGE / problem.largest), 3)
-        at = np.linspace(0, lengths[-1], edges + 1)[1:-1]
-        inner = np.column_stack([np.interp(at, lengths, x) for x in path.T])
-        points += [path[:1], problem.supports[support]._project(inner)]
-        labels.append(np.full(edges, SLIDING - support, np.int32))
-    label = np.concatenate(labels)
-    return Loops.one(np.concatenate(points), label, np.zeros(len(label)))
+        path = np.ascontiguousarray(path)
+        edges = max(int(path_length(path) * INNER_EDGE / problem.largest), 3)
+        points.append(spaced(problem.supports[support]._surface, path, edges + 1)[:-1])
+        labels += [SLIDING - support] * edges
+    return Loops.one(np.concatenate(points), np.array(labels, np.int32), np.zeros(len(labels)))
 
 
-def chords_on_supports(loops: Loops) -> np.ndarray:
-    """Which pairs of vertices slide on one support. A chord between them would lie on it."""
-    before = np.empty_like(loops.label)
-    before[loops.following] = loops.label
-    sliding = np.maximum(loops.label, before) < 0
-    alike = [first[:, None] == second for first in (loops.label, before) for second in (loops.label, before)]
-    return np.any(alike, axis=0) & sliding & sliding[:, None]
-
-
-def chords_within_wires(loops: Loops) -> np.ndarray:
-    """Which pairs of vertices are on one wire. A film without such chords leaves each wire at once."""
-    wire = loops.label.copy()
-    wire[loops.following[wire >= 0]] = wire[wire >= 0]
-    return (wire[:, None] == wire) & (wire >= 0)
+def penalties(loops: Loops, walk: Indices, leaves_wires: bool) -> Floats:
+    """For a closed walk. No chord is to lie on a support, or with `leaves_wires` to stay on one wire."""
+    return chord_penalties(loops.label, loops.following, walk, leaves_wires, AVOIDED, FORBIDDEN)

@@ -1,0 +1,40 @@
+from minsurf._kernels.dense cimport lanes
+from minsurf._kernels.frontal cimport ElementMatrices
+from minsurf._kernels.memory cimport Pool
+from minsurf._kernels.tables cimport Rule
+from minsurf._kernels.tangents cimport Metric
+
+
+cdef struct Elements:
+    # What the functions on a batch work with. Each takes d as well, so that it can be compiled for space.
+    const int* cells
+    int k
+    lanes* local  # (padded k, d): the batch's nodes
+    lanes* tangents  # (points, 2, d)
+    lanes* spare  # the same
+    Metric* metrics  # (points,)
+
+
+cdef class AreaElements(ElementMatrices):
+    cdef const int[:, ::1] cells
+    cdef Rule rule, matrix_rule, node_rule
+    cdef int d
+    cdef Pool pool
+    cdef Elements state
+    cdef const double* nodes  # these three are from `choose`
+    cdef const double* directions
+    cdef double exactness
+    cdef object chosen  # arrays that those point into
+    cdef lanes* matrix_scratch
+    cdef int widest  # the slots for which that has room
+
+    cdef int integrate(
+        self, const double* nodes, Py_ssize_t count, double* areas, double* alignment, double* gradient,
+        double* total
+    ) except -1 nogil
+    cdef int find_normals(
+        self, const double* nodes, int count, const int* starts, double* out
+    ) except -1 nogil
+    cdef int choose(
+        self, const double* nodes, const double* directions, double exactness, int widest
+    ) except -1 nogil

@@ -1,0 +1,40 @@
+from minsurf._kernels.memory cimport Pool
+from minsurf._kernels.tables cimport Side
+
+
+cdef struct Line:
+    void* surface
+    int first, edges  # of the rim
+    int* nodes  # all of them in order; a closed line ends with its first
+    int* sliding  # those that are not the end of an open line
+    int count  # of the sliding ones
+
+
+cdef struct Moves:
+    # One direction for each unknown. Those of node v are the rows starts[v] to starts[v + 1].
+    int nodes, d
+    const int* starts
+    double* directions  # (unknowns, d)
+    double* band  # (unknowns, width): what the constraints add to the second derivative, as `LDL` takes it
+    int width
+
+
+cdef class Guides:
+    cdef list surfaces
+    cdef Pool pool
+    cdef Line* lines
+    cdef int line_count, order
+    cdef bint on_plate
+    cdef bint has_hooks
+    cdef double* scratch
+    cdef Py_ssize_t room
+
+    cdef double* gathered(
+        self, const double* nodes, int d, const int* which, int count, int more
+    ) except NULL nogil
+    cdef int move_onto(self, double* nodes, int count, int d) except -1 nogil
+    cdef int point_across(
+        self, const double* nodes, const double* gradient, Side side, Moves* moves
+    ) except -1 nogil
+    cdef int block(self, const double* nodes, const double* gradient, Moves* moves) except -1 nogil
+    cdef double largest_move(self, const double* amounts, const int* starts) noexcept nogil
