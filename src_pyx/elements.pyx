@@ -264,14 +264,15 @@ cdef int normal_spaces(
 cdef class AreaElements(ElementMatrices):
     """Triangles with the nodes `cells` (m, k) in d dimensions, and the tables of a `Reference`.
 
+    If it `is_light`, the second derivative takes a rule with fewer points, and so is only nearly exact.
     Every method takes the positions `nodes` (n, d). An instance has scratch space, so it serves one thread.
     """
 
-    def __init__(self, const int[:, ::1] cells, reference, int d):
+    def __init__(self, const int[:, ::1] cells, reference, int d, bint is_light=False):
         self.cells = cells
         self.d = d
         self.rule = reference.area_rule
-        self.matrix_rule = reference.matrix_rule
+        self.matrix_rule = reference.light_rule if is_light else self.rule
         self.node_rule = reference.node_rule
         cdef int k = cells.shape[1], rows = max(self.rule.by_node.shape[1], self.node_rule.by_node.shape[1])
         cdef lanes* local = take_lanes(&self.pool, (padded(k) + 2 * rows) * d)

@@ -4,6 +4,7 @@ from minsurf._kernels.elements import AreaElements
 from minsurf._kernels.guides import Guides
 from minsurf._kernels.tables import Side
 
+__pyx_capi__: dict[str, object]  # constants that other kernels use
 STRAIN: float
 
 def strain(elements: Indices, points: Floats, moved: Floats) -> float: ...

@@ -2,6 +2,8 @@ from minsurf._arrays import Flags, Floats
 from minsurf._kernels.energy import Energy, Iterate
 from minsurf._kernels.frontal import LDL
 
+__pyx_capi__: dict[str, object]  # constants that other kernels use
+
 class Hessian:
     def __init__(self, energy: Energy, solver: LDL, is_free: bool = False) -> None: ...
     @property

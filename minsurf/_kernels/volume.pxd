@@ -22,7 +22,7 @@ cdef struct Samples:
 
 cdef class VolumeElements(ElementMatrices):
     cdef const int[:, ::1] cells
-    cdef Rule values, slopes, matrix_values, matrix_slopes
+    cdef Rule values, slopes
     cdef Pool pool
     cdef Samples samples
     cdef const double* nodes  # these three are from `linearise`

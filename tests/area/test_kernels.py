@@ -10,7 +10,7 @@ from scipy.spatial import Delaunay
 from shapes import dense_stiffness, shoelace, signed_areas
 
 from minsurf._area.curved.quadrature import triangle_rule
-from minsurf._area.curved.reference import Reference, interpolation, lattice, reference
+from minsurf._area.curved.reference import interpolation, lattice, reference
 from minsurf._kernels.elements import AreaElements
 from minsurf._kernels.flat import cotangent_system, total_area
 from minsurf._kernels.frontal import LDL, StoredMatrices
@@ -63,9 +63,7 @@ def curved_patch(order, dim):
 @pytest.mark.parametrize(("order", "dim"), [(1, 3), (2, 3), (5, 3), (3, 4), (2, 6)])
 def test_the_areas_derivatives_against_finite_differences(order, dim):
     elements, cells, nodes, inside = curved_patch(order, dim)
-    table = Reference(order)
-    table.matrix_rule = table.area_rule
-    kernel, rng, h = AreaElements(cells, table, dim), np.random.default_rng(0), 1e-6
+    kernel, rng, h = AreaElements(cells, reference(order), dim), np.random.default_rng(0), 1e-6
     move = rng.normal(size=nodes.shape)
     change = kernel.measure(nodes + h * move)[0].sum() - kernel.measure(nodes - h * move)[0].sum()
     assert (kernel.measure(nodes)[2] * move).sum() == pytest.approx(change / (2 * h), rel=1e-6)
@@ -89,10 +87,9 @@ def test_the_areas_derivatives_against_finite_differences(order, dim):
 @pytest.mark.parametrize("order", [4, 6, 9])
 def test_the_lighter_rule_for_matrices_leaves_newtons_step_as_it_is(order):
     elements, cells, nodes, inside = curved_patch(order, 3)
-    full, solver, steps = Reference(order), LDL(merge_tree(elements, 5), cells, inside.view(np.uint8)), []
-    full.matrix_rule = full.area_rule
-    for table in full, reference(order):
-        kernel = AreaElements(cells, table, 3)
+    solver, steps = LDL(merge_tree(elements, 5), cells, inside.view(np.uint8)), []
+    for is_light in False, True:
+        kernel = AreaElements(cells, reference(order), 3, is_light)
         directions = kernel.normals(nodes, solver.starts)
         kernel.linearise(nodes, directions, 1, solver.widest_element)
         assert solver.factorise([kernel])

@@ -13,9 +13,7 @@ from ..._kernels.tables import Rule, Side
 from ..._lazy import lazy
 from .quadrature import gauss, triangle_rule
 
-# From this order on, second derivatives take the rule of the order below, which has two thirds of the points.
-# It is still exact on a flat triangle, and Newton's method needs no more steps.
-LIGHTER = 4
+LIGHTER = 4  # the least order that has a light rule of its own
 
 
 @cache
@@ -60,10 +58,9 @@ class Reference:
         self._inverse = np.linalg.inv(self._bernstein(self.nodes))
         self.to_control: Floats = _padded(self._inverse.T * self._counts)
 
-        self.degree = 2 * order + 1 if order > 1 else 1  # of the rule for the energy
-        self.matrix_degree = self.degree - 2 * (order >= LIGHTER)  # and of that for its second derivative
-        self.area_rule = self.slopes_rule(self.degree)
-        self.matrix_rule = self.slopes_rule(self.matrix_degree)
+        self.area_rule = self._slopes_rule(2 * order + 1 if order > 1 else 1)
+        # It has two thirds of the points, and is still exact for the second derivative of a flat triangle.
+        self.light_rule = self._slopes_rule(2 * order - 1) if order >= LIGHTER else self.area_rule
         self.node_rule = _rule(np.zeros(len(self.nodes)), self._slopes(self.nodes))
 
         inside = 3 + np.arange(3 * (order - 1)).reshape(3, -1)
@@ -81,24 +78,16 @@ class Reference:
         ]
         return (np.array(partial[1:]) - partial[0]) * self._counts @ self._inverse
 
-    def slopes_rule(self, degree: int) -> Rule:
+    def _slopes_rule(self, degree: int) -> Rule:
         points, weights = triangle_rule(degree)
         return _rule(weights, self._slopes(points))
 
-    def values_rule(self, degree: int) -> Rule:
-        points, weights = triangle_rule(degree)
-        return _rule(weights, (self._bernstein(points) @ self._inverse)[None])
-
     @lazy
-    def volume_rule(self) -> tuple[Rule, Rule, Rule, Rule]:
-        """For `VolumeElements`: the basis functions and their slopes, for moments and for matrices."""
-        first, second = max(self.degree, 3), max(self.matrix_degree, 3)
-        return (
-            self.values_rule(first),
-            self.slopes_rule(first),
-            self.values_rule(second),
-            self.slopes_rule(second),
-        )
+    def volume_rule(self) -> tuple[Rule, Rule]:
+        """For `VolumeElements`: the basis functions at a rule's points, and their slopes there."""
+        points, weights = triangle_rule(2 * self.order + 1)
+        values = self._bernstein(points) @ self._inverse
+        return _rule(weights, values[None]), _rule(weights, self._slopes(points))
 
     @lazy
     def side(self) -> Side:

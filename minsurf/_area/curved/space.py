@@ -28,7 +28,8 @@ class Space:
         self.dim = mesh.points.shape[1]
         self.reference = reference(order)
         self.cells, self.count = number_nodes(mesh.elements, mesh.mates, len(mesh.points), order)
-        self.elements = AreaElements(self.cells, self.reference, self.dim)
+        # A fluid's area and pressure are not stationary, so they would show what an inexact step leaves.
+        self.elements = AreaElements(self.cells, self.reference, self.dim, problem.filling is None)
 
         rim = mesh.rim
         self.rim_local, self.rim_nodes, self.unknown_counts = rim_nodes(
