@@ -9,6 +9,8 @@ from minsurf._kernels.labels cimport Label
 
 import numpy as np
 
+cdef double ZIP = 0.3  # of the two edges at a tip, the part that is joined
+
 
 cdef class FoamChain(Chain):
     """Built from, and turned back into, the arrays of a `FoamMesh`. The outline's stops are its corners."""
@@ -56,15 +58,50 @@ cdef class FoamChain(Chain):
                     preceding[name[v]] = name[vertex.preceding]
         return points, elements, integers[0], reals[0], integers[1], reals[1], integers[2], loops, integers[3]
 
-    def move(self, const double[:, ::1] points, const double[::1] parameter):
-        """Give new places to the vertices, numbered as `mesh_arrays` has them."""
-        cdef int n = 0, v, k
+    cdef int[::1] used(self):
+        """The vertices that `mesh_arrays` has, in its order."""
+        cdef int[::1] vertices = np.empty(self.vertex_count, np.int32)
+        cdef int n = 0, v
         for v in range(self.vertex_count):
-            if is_used(self.vertex + v):
-                for k in range(3):
-                    self.vertex[v].x[k] = points[n, k]
-                self.vertex[v].t = parameter[n]
-                n += 1
+            vertices[n] = v
+            n += is_used(self.vertex + v)
+        return vertices[:n]
+
+    def move(self, const double[:, ::1] points, const double[::1] parameter):
+        """Give new places to the vertices. This and the next methods number them as `mesh_arrays` does."""
+        cdef int[::1] used = self.used()
+        cdef int n, k
+        for n in range(used.shape[0]):
+            for k in range(3):
+                self.vertex[used[n]].x[k] = points[n, k]
+            self.vertex[used[n]].t = parameter[n]
+
+    def rest(self, const unsigned char[::1] resting):
+        """Say at which vertices no sheet is to be pulled off its rod."""
+        cdef int[::1] used = self.used()
+        cdef int n
+        for n in range(used.shape[0]):
+            self.vertex[used[n]].rested = resting[n]
+
+    def zip(self, const int[:, ::1] tips):
+        """Lay the start of a junction on a rod, for each row of a vertex and its neighbours on those two."""
+        cdef int[::1] used = self.used()
+        cdef int k, tip, on_rod, on_junction
+        for k in range(tips.shape[0]):
+            tip = used[tips[k, 0]]
+            on_rod = used[tips[k, 1]]
+            on_junction = used[tips[k, 2]]
+            if self.find(tip, on_rod, on_junction) >= 0:  # unless an earlier one has changed it
+                on_rod = self.insert(tip, on_rod, ZIP)
+                self.remove(self.insert(tip, on_junction, ZIP), on_rod)
+                self.vertex[on_rod].rested = True
+
+    def weld(self, const int[:, ::1] pairs):
+        """Merge each free vertex in the first column into the vertex beside it. None may stand twice."""
+        cdef int[::1] used = self.used()
+        cdef int k
+        for k in range(pairs.shape[0]):
+            self.remove(used[pairs[k, 0]], used[pairs[k, 1]])
 
     cdef int kind(self, int v) noexcept nogil:
         cdef const Vertex* vertex = self.vertex + v
@@ -122,7 +159,7 @@ cdef class FoamChain(Chain):
         if on_rod:
             new.rod = span.rod
             new.t = t
-            new.rested = self.vertex[a].rested and self.vertex[b].rested
+            new.rested = self.vertex[a].rested or self.vertex[b].rested
             link(self, span.tail, v)
             link(self, v, span.head)
         return v

@@ -3,13 +3,13 @@
 Only `close_gaps` changes the topology. It takes out the sheets and junctions that have all but vanished.
 """
 
-from libc.math cimport INFINITY, sqrt
+from libc.math cimport INFINITY, pi, sqrt
 
 from minsurf._kernels.chain cimport FREE, NODE, STAR, Chain, Vertex, Wing
 from minsurf._kernels.dense cimport (
-    complete_basis, corner_dot, distance, dot, double_area, keeps_side, normalise, reject, shape
+    angle_at, complete_basis, corner_dot, distance, dot, double_area, keeps_side, normalise, reject, shape
 )
-from minsurf._kernels.foam cimport IN_SHEET, ON_JUNCTION, ON_ROD, PINNED, FoamChain, Span
+from minsurf._kernels.foam cimport AT_POINT, IN_SHEET, LANDING, ON_JUNCTION, ON_ROD, PINNED, FoamChain, Span
 from minsurf._kernels.signals cimport count_work
 from minsurf._kernels.surgery cimport each_edge, flip_all, follow_bends, grade
 
@@ -24,6 +24,7 @@ cdef double TINY = 0.15  # an edge this short is collapsed whatever that does, s
 cdef double SLOPE = 0.7  # growth of the size with distance
 cdef double TURN = 0.4  # radians that a rod or a junction may turn along an edge of the right size
 cdef double PINNED_SIZE = 2  # the most size, over the length of an edge that cannot be collapsed
+cdef double DETAIL_SIZE = 2.5  # and over that of one from a junction point or a landing to a rod or another
 cdef double BLUNT = -0.3  # cosine of a sheet's corner so blunt that one triangle in it cannot follow the film
 cdef double GOOD = 0.4  # squared sine of a least angle that is not worth smoothing
 cdef double PASSABLE = 0.1  # and of one that a collapse may leave
@@ -42,6 +43,52 @@ def resize(FoamChain chain, double largest, double smallest, double finest):
         each_edge(chain, follow_rod)
         grade(chain, SLOPE)
     follow_bends(chain, SLOPE, finest)
+
+
+def follow_details(FoamChain chain, double finest):
+    """Lower the sizes of `resize` to what curved elements need.
+
+    That is near the distance between junction points and rods, and where a junction turns it is less, down
+    to `finest` times what it was.
+    """
+    cdef int v
+    with nogil:
+        for v in range(chain.vertex_count):
+            if chain.vertex[v].count and chain.kind(v) == ON_JUNCTION:
+                follow_junction(chain, v, finest)
+        each_edge(chain, follow_detail)
+        grade(chain, SLOPE)
+
+
+cdef void follow_junction(Chain chain, int v, double finest) noexcept nogil:
+    cdef Vertex* vertex = chain.vertex + v
+    cdef const double* ends[2]
+    junction_ends(chain, v, ends)
+    cdef double turn = pi - angle_at(vertex.x, ends[0], ends[1], 3)
+    cdef double length = (distance(vertex.x, ends[0], 3) + distance(vertex.x, ends[1], 3)) / 2
+    vertex.size = min(vertex.size, max(TURN * length / (turn + 1e-9), finest * vertex.size))
+
+
+cdef void junction_ends(Chain chain, int v, const double** out) noexcept nogil:
+    """Out: the places of the two neighbours of a vertex that is ON_JUNCTION."""
+    cdef int[2 * STAR] ends, counts
+    cdef int found = 0, k
+    for k in range(chain.ring(v, ends, counts)):
+        if counts[k] > 2:
+            out[found] = chain.vertex[ends[k]].x
+            found += 1
+
+
+cdef int follow_detail(Chain chain, int a, int b) except -1 nogil:
+    cdef Vertex* vertex = chain.vertex
+    cdef double size = DETAIL_SIZE * distance(vertex[a].x, vertex[b].x, 3)
+    if size >= max(vertex[a].size, vertex[b].size):
+        return 0
+    cdef int first = (<FoamChain>chain).kind(a), second = (<FoamChain>chain).kind(b)
+    if min(first, second) == AT_POINT or min(first, second) >= LANDING:
+        vertex[a].size = min(vertex[a].size, max(size, GAP * vertex[a].size))
+        vertex[b].size = min(vertex[b].size, max(size, GAP * vertex[b].size))
+    return 0
 
 
 cdef inline bint is_last(FoamChain chain, int v) noexcept nogil:
@@ -363,15 +410,12 @@ cdef void sheet_target(Chain chain, int v, double* target) noexcept nogil:
 
 cdef void junction_target(Chain chain, int v, double* target) noexcept nogil:
     """Midway between the two neighbours on the junction, by a move along their chord."""
-    cdef int[2 * STAR] ends, counts
     cdef const double* x = chain.vertex[v].x
-    cdef const double* a = NULL
-    cdef const double* b = NULL
+    cdef const double* ends[2]
+    junction_ends(chain, v, ends)
+    cdef const double* a = ends[0]
+    cdef const double* b = ends[1]
     cdef int k
-    for k in range(chain.ring(v, ends, counts)):
-        if counts[k] > 2:
-            b = a
-            a = chain.vertex[ends[k]].x
     for k in range(3):
         target[k] = b[k] - a[k]
     normalise(target, 3)

@@ -250,6 +250,16 @@ cdef class Hessian:
                 is_regular = self.factorise(&iterate.state, 1, False)
         return is_regular
 
+    def soften(self, Iterate iterate not None):
+        """Become a less exact blend, whose steps are shorter. False if there is none."""
+        cdef bint is_regular
+        if self.blend == BLENDS - 1:
+            return False
+        self.blend += 2
+        with nogil:
+            is_regular = self.factorise_most_exact(&iterate.state)
+        return is_regular
+
     @property
     def directions(self):
         """A copy of those of the unknowns, (unknowns, d)."""

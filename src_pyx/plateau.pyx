@@ -9,15 +9,17 @@ closes the cut.
 from libc.math cimport INFINITY, sqrt
 
 from minsurf._kernels.chain cimport FREE, STAR, Chain, Wing
-from minsurf._kernels.chance cimport spiral_direction
-from minsurf._kernels.dense cimport corner_dot, distance, dot, double_area, normalise
+from minsurf._kernels.dense cimport complete_basis, corner_dot, distance, dot, double_area, normalise
 from minsurf._kernels.labels cimport Label, layers, negative, one_layer, plus
 from minsurf._kernels.signals cimport count_work
 
+import numpy as np
+
 cdef enum:
     MOVABLE = 12  # fans of one vertex whose subsets are tried; any others wait for a later pull
-    DIRECTIONS = 150  # in which a pull that needs new triangles is tried, about 17 degrees apart
 
+cdef int REWEIGHTINGS = 4  # of a pull's direction, which then is within a degree or two of the best
+cdef double DAMPING = 0.1  # of those; without it, a pull along a straight wire would cost nothing
 cdef double OPENING = 0.2  # the length of a pull, over that of the edges there
 cdef double WORTHWHILE = 0.01  # the least gain of a pull off the wire, over its length and the edges'
 
@@ -50,13 +52,10 @@ def pull_apart(Chain chain, bint off_wire=True, bint insistent=True):
     """
     cdef Link link
     cdef Pull pull
-    cdef double[3 * DIRECTIONS] directions
-    cdef int pulled = 0, v, k
+    cdef int pulled = 0, v
     cdef bint lawful
     cdef double ceiling
     with nogil:
-        for k in range(DIRECTIONS):
-            spiral_direction(k, DIRECTIONS, directions + 3 * k)
         for v in range(chain.vertex_count):
             count_work(&chain.work, 16 * chain.vertex[v].count)
             if not 0 < chain.vertex[v].count <= STAR:
@@ -65,13 +64,28 @@ def pull_apart(Chain chain, bint off_wire=True, bint insistent=True):
             lawful = is_lawful(chain, v, &link)
             if lawful and not (off_wire and may_lift(chain, v, &link)):
                 continue
-            count_work(&chain.work, DIRECTIONS << min(link.fan_count, MOVABLE))
+            count_work(&chain.work, 64 << min(link.fan_count, MOVABLE))
             ceiling = INFINITY if insistent and not lawful else -WORTHWHILE * mean_edge(chain, v, &link)
-            pull = best_pull(chain, v, &link, directions, ceiling)
+            pull = best_pull(chain, v, &link, ceiling)
             if pull.fans:
                 move_fans(chain, v, &link, &pull)
                 pulled += 1
     return pulled
+
+
+def pull_rates(Chain chain, int count):
+    """For each of the first `count` vertices, the least rate of the area in a pull; 0 if none gains."""
+    result = np.zeros(count)
+    cdef double[::1] rates = result
+    cdef Link link
+    cdef int v
+    with nogil:
+        for v in range(count):
+            if 0 < chain.vertex[v].count <= STAR:
+                trace_link(chain, v, &link)
+                count_work(&chain.work, 64 << min(link.fan_count, MOVABLE))
+                rates[v] = best_pull(chain, v, &link, 0).rate
+    return result
 
 
 cdef inline bint may_lift(Chain chain, int v, const Link* link) noexcept nogil:
@@ -210,15 +224,13 @@ cdef void set_slope(Chain chain, int v, const Link* link, Fan* fan) noexcept nog
             fan.slope[axis] += at_q * (x[axis] - p[axis]) + at_p * (x[axis] - q[axis])
 
 
-cdef Pull best_pull(
-    Chain chain, int v, const Link* link, const double* directions, double ceiling
-) noexcept nogil:
+cdef Pull best_pull(Chain chain, int v, const Link* link, double ceiling) noexcept nogil:
     """The fans and the direction that lower the area fastest. No fans if no rate is below `ceiling`."""
     cdef bint free = chain.vertex[v].rod == FREE
     # Off the wire the two halves move apart, so it is all the same which of them the last fan is in.
     cdef int movable = min(link.fan_count - free, MOVABLE), chosen, k, axis, cuts
     cdef Pull best = Pull(0, ceiling, [0, 0, 0])
-    cdef double[3] common, slope, downhill
+    cdef double[3] common, slope
     cdef int[2 * STAR] cut
     for axis in range(3):
         common[axis] = 0
@@ -237,12 +249,7 @@ cdef Pull best_pull(
         if -sqrt(dot(slope, slope, 3)) >= best.rate:
             continue
         if cuts:
-            for axis in range(3):
-                downhill[axis] = -slope[axis]
-            if normalise(downhill, 3) > 0:
-                consider(chain, v, chosen, slope, cut, cuts, downhill, &best)
-            for k in range(DIRECTIONS):
-                consider(chain, v, chosen, slope, cut, cuts, directions + 3 * k, &best)
+            aim(chain, v, chosen, slope, cut, cuts, &best)
         else:
             best.fans = chosen
             best.rate = -normalise(slope, 3)
@@ -292,26 +299,46 @@ cdef int open_forks(Chain chain, const Link* link, int chosen, int* cut) noexcep
     return count
 
 
-cdef inline void consider(
-    Chain chain, int v, int chosen, const double* slope, const int* cut, int cuts, const double* direction,
-    Pull* best
+cdef void aim(
+    Chain chain, int v, int chosen, const double* slope, const int* cut, int cuts, Pull* best
 ) noexcept nogil:
-    """Make this pull the `best` if it is, counting the new triangle to each vertex in `cut`."""
+    """Make this pull the `best` if it is, counting the new triangle to each vertex in `cut`.
+
+    Along a unit vector d its rate is slope . d + the sum of |d x edge| / 2, which reweighted least squares
+    minimise.
+    """
     cdef const double* x = chain.vertex[v].x
-    cdef double rate = dot(slope, direction, 3)
-    cdef double[3] ahead
-    cdef int k
-    for k in range(3):
-        ahead[k] = x[k] + direction[k]
-    for k in range(cuts):
-        if rate >= best.rate:
+    cdef double[9] matrix
+    cdef double[3] direction, edge, cross
+    cdef double rate, square, height, weight
+    cdef int k, i, j, _
+    for i in range(3):
+        direction[i] = -slope[i]
+    for _ in range(REWEIGHTINGS + 1):
+        if normalise(direction, 3) == 0:
             return
-        rate += double_area(x, ahead, chain.vertex[cut[k]].x, 3) / 2
-    if rate < best.rate:
-        best.fans = chosen
-        best.rate = rate
-        for k in range(3):
-            best.direction[k] = direction[k]
+        rate = dot(slope, direction, 3)
+        for i in range(9):
+            matrix[i] = DAMPING * sqrt(dot(slope, slope, 3)) * (i % 4 == 0)
+        for k in range(cuts):
+            for i in range(3):
+                edge[i] = chain.vertex[cut[k]].x[i] - x[i]
+            complete_basis(direction, edge, 3, cross)
+            square = dot(edge, edge, 3)
+            height = sqrt(dot(cross, cross, 3))
+            rate += height / 2
+            weight = 0.5 / (height + 1e-3 * sqrt(square) + 1e-300)
+            for i in range(3):
+                for j in range(3):
+                    matrix[3 * i + j] += weight * (square * (i == j) - edge[i] * edge[j])
+        if rate < best.rate:
+            best.fans = chosen
+            best.rate = rate
+            for i in range(3):
+                best.direction[i] = direction[i]
+        for i in range(3):  # by Cramer's rule, but for the positive determinant
+            complete_basis(matrix + 3 * ((i + 1) % 3), matrix + 3 * ((i + 2) % 3), 3, cross)
+            direction[i] = -dot(cross, slope, 3)
 
 
 cdef double mean_edge(Chain chain, int v, const Link* link) noexcept nogil:

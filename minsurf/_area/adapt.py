@@ -63,6 +63,8 @@ def meets(film: Estimate, tol: float) -> bool:
 
 
 class Adaptation:
+    unfoldings = UNFOLDINGS
+
     def __init__(self, problem: Problem, monitor: Monitor, tol: float) -> None:
         self.problem = problem
         self.monitor = monitor
@@ -106,8 +108,7 @@ class Adaptation:
             if sizes is None:
                 break
             mesh = self.next_mesh(film, sizes, count == 0)
-        # A fold that stays in any film but a disk is where its topology is giving way.
-        if self.passed and (mesh.is_disk or not self.passed[-1].film.folds):
+        if self.passed and (self.may_keep_folds(mesh) or not self.passed[-1].film.folds):
             return self.passed[-1]
         if self.unrefuted and not self.limited:
             return self.unrefuted
@@ -118,6 +119,10 @@ class Adaptation:
 
     def exponents(self, mesh: FlatMesh) -> Floats:
         return corner_exponents(self.problem, mesh)
+
+    def may_keep_folds(self, mesh: FlatMesh) -> bool:
+        """A fold that stays in any smooth film but a disk is where its topology is giving way."""
+        return mesh.euler_characteristic == 1
 
     def _climb(self, mesh: FlatMesh, exponents: Floats, first: bool, last: bool) -> Estimate | None:
         """Solve at order 2, 3, ... while the tolerance is in sight. None if not even order 2 is allowed.
@@ -172,8 +177,7 @@ class Adaptation:
             raised = space.interpolate(mesh.points, mesh.elements, 1)
         else:
             raised = space.interpolate(lower.iterate.nodes, lower.space.cells, lower.space.order)
-            if len(mesh.points) > LARGE:
-                space.leave_out(_negligible(lower, goal))
+            self.hold(space, lower, goal)
         share = 0 if self.in_doubt else SHARE
         nodes, tick = space.attach(raised.copy()), self.monitor.ticker
         equilibrium = newton_for(self.stable)(space, nodes, goal, NEWTON_STEPS, tick, share)
@@ -187,6 +191,11 @@ class Adaptation:
             self.unrefuted = None
         self.monitor.curved(film)
         return film
+
+    def hold(self, space: Space, lower: Estimate, goal: float) -> None:
+        """Keep the nodes that are not worth moving at this order where they are."""
+        if len(space.mesh.points) > LARGE:
+            space.leave_out(_negligible(lower, goal))
 
     def _passes(self, film: Estimate, lower: Estimate | None) -> bool:
         """Whether the index of a film that meets the tolerance is certain, and is what was asked for."""
@@ -213,7 +222,7 @@ class Adaptation:
     def _is_finished(self, film: Estimate) -> bool:
         if not self.passed or self.passed[-1].film is not film:
             return False
-        return not film.folds or len(self.passed) > UNFOLDINGS or len(film.space.mesh.points) > LARGE
+        return not film.folds or len(self.passed) > self.unfoldings or len(film.space.mesh.points) > LARGE
 
     def _has_stalled(self, film: Estimate) -> bool:
         size = len(film.space.mesh.points)

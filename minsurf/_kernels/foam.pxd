@@ -19,6 +19,7 @@ cdef struct Span:  # an edge on a rod, in the rod's direction
 cdef class FoamChain(Chain):
     cdef Outline outline
 
+    cdef int[::1] used(self)
     cdef int kind(self, int v) noexcept nogil
     cdef bint span(self, int a, int b, Span* out) noexcept nogil
     cdef double parameter(self, int v, int rod, bint at_end) noexcept nogil

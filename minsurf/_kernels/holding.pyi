@@ -1,3 +1,8 @@
+import numpy as np
+from numpy.typing import NDArray
+
 from minsurf._arrays import Floats, Indices
 
-def hold_back(x: Floats, elements: Indices, moves: Floats, strain: float) -> bool: ...
+def hold_back(
+    x: Floats, elements: Indices, moves: Floats, strain: float, free: NDArray[np.uint8], tangents: Floats
+) -> bool: ...

@@ -13,7 +13,7 @@ from .._lazy import lazy
 from .rules import Rules
 from .skeleton import Skeleton
 
-SAME_SHEETS = 0.03  # share of the area that lies in other sheets on another flat mesh of the same film
+SAME_SHEETS = 0.05  # share of the area that lies in other sheets on another flat mesh of the same film
 
 
 @dataclass(frozen=True, eq=False)

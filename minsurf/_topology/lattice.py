@@ -12,7 +12,7 @@ from .._kernels.chain import Chain
 from .._kernels.scatter import scatter
 from .rules import Rules
 from .skeleton import Skeleton
-from .spacing import LARGEST, SLOPE
+from .spacing import FINE, SLOPE
 
 MOST_FILLING = 100_000  # points; it bounds the memory, and only a skeleton far past its budget comes near it
 ELBOW_ROOM = 0.7  # of the spacing, the radius that a point of the wire keeps clear
@@ -61,7 +61,9 @@ class Lattice:
         labels = eliminate(self.faces, first, edges, rules.boundary, rules.oriented)
         if labels is None:
             return None
-        sweeps = round(SWEEPS * (LARGEST / self.skeleton.largest) ** 2)  # a sheet crosses it as a random walk
+        sweeps = round(
+            SWEEPS * (FINE.largest / self.skeleton.largest) ** 2
+        )  # a sheet crosses it as a random walk
         temperatures = np.append(np.linspace(HOTTEST, COLDEST, sweeps), np.zeros(FROZEN_SWEEPS))
         anneal(self.sides, self.neighbours, self.areas, labels, rules.oriented, temperatures, _seed(random))
         film = labels != 0

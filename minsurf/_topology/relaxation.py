@@ -20,18 +20,13 @@ GRADIENT_STEPS = 12  # in each of those, which carry a change about as many edge
 SETTLED = 1e-4  # relative gain in a round
 CALM = 3  # rounds in a row that must be settled, since a neck that is about to pinch starts slowly
 ROUNDS = 60  # a simple film settles in 5, but a neck may take long to pinch
-JUNCTION_ROUNDS = 20  # what creeps on after these is left to Newton's method, if the film is a finalist
+ROUGH_ROUNDS = 20  # for a film with junctions; what creeps on after these is left to Newton's method
+ROUGHLY_SETTLED = 3e-4
 UNCROSSINGS = 4  # each undoes every double curve that is clear of the others
 
 
 def settled(chain: Chain, rules: Rules) -> Candidate | None:
-    """The film that a chain relaxes to, with its crossings undone. None if it stays unlawful.
-
-    One with junctions is left as it relaxes, since the solver goes on changing its topology.
-    """
-    if rules.junctions:
-        relax(chain, rules.skeleton, JUNCTION_ROUNDS)
-        return Candidate.of(chain, rules)
+    """The film that a chain relaxes to, with its crossings undone. None if it stays unlawful."""
     film = None
     for _ in range(UNCROSSINGS + 1):
         if not relax(chain, rules.skeleton):
@@ -48,12 +43,12 @@ def settled(chain: Chain, rules: Rules) -> Candidate | None:
     return film
 
 
-def relax(chain: Chain, skeleton: Skeleton, rounds: int = ROUNDS) -> bool:
+def relax(chain: Chain, skeleton: Skeleton) -> bool:
     """Lower the film's area in place. Returns whether it ends up obeying Plateau's laws."""
     sizes = skeleton.mean_lengths
     area = chain.area
     calm = 0
-    for _ in range(rounds):
+    for _ in range(ROUNDS):
         resize(chain, sizes, skeleton.largest, SLOPE, FINEST)
         remesh(chain)
         for _ in range(HARMONIC_STEPS):
@@ -65,3 +60,20 @@ def relax(chain: Chain, skeleton: Skeleton, rounds: int = ROUNDS) -> bool:
         if calm >= CALM and not unlawful_vertices(chain):
             return True
     return not unlawful_vertices(chain)
+
+
+def roughly_settled(chain: Chain, rules: Rules) -> Candidate:
+    """A film with junctions, near enough to rest to be ranked. The solver goes on changing its topology."""
+    skeleton, sizes = rules.skeleton, rules.skeleton.mean_lengths
+    area = np.inf
+    for _ in range(ROUGH_ROUNDS):
+        resize(chain, sizes, skeleton.largest, SLOPE, FINEST)
+        remesh(chain)
+        pull_apart(chain)
+        flip_edges(chain)
+        for _ in range(HARMONIC_STEPS):
+            smooth(chain, GRADIENT_STEPS)
+        before, area = area, chain.area
+        if abs(before - area) < ROUGHLY_SETTLED * area and not unlawful_vertices(chain):
+            break
+    return Candidate.of(chain, rules)

@@ -16,11 +16,11 @@ from .._arrays import Indices
 from .._wire import Wire
 from .candidate import Candidate
 from .lattice import Lattice
-from .relaxation import settled
+from .relaxation import roughly_settled, settled
 from .rods import Rods
 from .rules import Rules
 from .skeleton import Skeleton
-from .spacing import LARGEST
+from .spacing import COARSE, FINE
 
 log = logging.getLogger(__name__)
 
@@ -33,10 +33,7 @@ TRIES = 2  # lattices on which each reversal of a wire is tried
 REVERSALS = 3  # other directions of the wires that are tried on each lattice
 FINALISTS = 4  # further ones are mostly mirror images
 
-# Films with junctions differ in the large, so more and coarser lattices serve them better. On an octahedron
-# the least film comes from half of those at this spacing, and from an eighth at the usual one.
-FRAME_SPACING = 0.25
-FRAME_LATTICES = 24
+FRAME_LATTICES = 24  # for films with junctions, whose lattices are coarser
 FRAME_LEAD = 8  # sheets far apart seldom merge, so two rings' least film comes from only a third
 FRAME_POINTS = (
     20_000  # in all lattices together, a few seconds' work, after which no more than three are tried
@@ -52,7 +49,7 @@ class Search:
     """
 
     def __init__(self, wires: Sequence[Wire], nodes: Indices | None = None) -> None:
-        self.skeleton = Skeleton.of(Rods.of(wires, nodes), LARGEST if nodes is None else FRAME_SPACING)
+        self.skeleton = Skeleton.of(Rods.of(wires, nodes), FINE if nodes is None else COARSE)
         self.found: list[Candidate] = []
         self._lattices: list[Lattice] = []
 
@@ -139,7 +136,8 @@ class Search:
         if number == len(self._lattices):
             self._lattices.append(Lattice.around(self.skeleton, np.random.default_rng([0, number])))
         chain = self._lattices[number].least_film(rules, np.random.default_rng([1, number]))
-        film = None if chain is None else settled(chain, rules)
+        settle = roughly_settled if rules.junctions else settled
+        film = None if chain is None else settle(chain, rules)
         log.debug("lattice %d%s gave %s", number, ", with oriented faces," * rules.oriented, film)
         if film is not None:
             self.found.append(film)

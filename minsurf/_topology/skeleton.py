@@ -14,7 +14,17 @@ from .._arrays import Flags, Floats, Indices
 from .._errors import InputError
 from .._lazy import lazy
 from .rods import TIE, Polylines, Rods, distances_to_segments, first_greatest
-from .spacing import LARGEST, NARROWEST, Gaps, Spacing, measure_gaps, rounded_place, spacing_for, whole_parts
+from .spacing import (
+    FINE,
+    NARROWEST,
+    Gaps,
+    Resolution,
+    Spacing,
+    measure_gaps,
+    rounded_place,
+    spacing_for,
+    whole_parts,
+)
 
 SHORTCUT = 0.05  # of the spacing, by which a segment may miss the wire
 GAP_SHORTCUT = 0.25  # and of the gap, so that no strand passes through another
@@ -35,9 +45,9 @@ class Skeleton:
     largest: float  # the spacing far from any gap
 
     @classmethod
-    def of(cls, rods: Rods, largest: float = LARGEST) -> Skeleton:
-        gaps = measure_gaps(rods, largest)
-        spacing = spacing_for(gaps, largest)
+    def of(cls, rods: Rods, resolution: Resolution = FINE) -> Skeleton:
+        gaps = measure_gaps(rods, resolution)
+        spacing = spacing_for(gaps, resolution)
         lines = _sheltered(_spaced(_simplified(gaps, spacing), spacing))
         points, segments = _joined(lines)
         axes = _own_axes(points)
@@ -53,7 +63,7 @@ class Skeleton:
             segments[ranked],
             lines.rod[ranked],
             lines.parameters[ranked],
-            largest,
+            resolution.largest,
         )
 
     @lazy

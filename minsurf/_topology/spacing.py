@@ -15,10 +15,7 @@ from .._kernels.scatter import spacings
 from .rods import Polylines, Rods
 
 # Lengths are in units of the radius of the ball that holds the wires.
-LARGEST = 0.15  # spacing, far from any gap, unless a search asks for another
 SLOPE = 0.5  # of the spacing away from a gap; the points that a gap costs go as its inverse square
-GAP_SHARE = 0.5  # the spacing in a gap, over its width: a point must fit between its sides
-DETOUR = 3.0  # two points face across a gap if the way along the wire is this many times longer
 NARROWEST = 2e-5  # gap; Delaunay's test squares it, and must still stand well clear of rounding
 NEIGHBOURLY = 100 * NARROWEST  # a way along the wire that is too short for a gap, as at a corner of 1 degree
 RING_POINTS = 12  # at least this many go round a closed wire
@@ -27,6 +24,19 @@ BUDGET = 1200  # points on the wires, beyond which the finest spacings are raise
 MOST_SOURCES = 4 * BUDGET  # beyond these, only the finest in each half spacing is kept
 SAG = 0.02  # of its length, by which a segment of the fine polylines may miss the wire
 GAP_SAG = 1 / 16  # and of the gap
+
+
+class Resolution(NamedTuple):
+    largest: float  # spacing, far from any gap
+    gap_share: float  # the spacing in a gap, over its width
+    detour: float  # two points face across a gap if the way along the wire is this many times longer
+
+
+# A smooth film may need a handle in any gap, so a point must fit between its sides.
+FINE = Resolution(0.15, 0.5, 3.0)
+# Films with junctions differ in the large, and simply span the wedge between two rods. Many coarse lattices
+# serve them better: an octahedron's least film comes from half of these, and from an eighth of the others.
+COARSE = Resolution(0.25, 0.8, 40.0)
 
 
 @dataclass(frozen=True)
@@ -44,14 +54,15 @@ class Gaps(NamedTuple):
     places: Floats  # (k, 3)
 
 
-def measure_gaps(rods: Rods, largest: float) -> Gaps:
+def measure_gaps(rods: Rods, resolution: Resolution) -> Gaps:
     """Raises InputError if the rods touch, or one is too small beside the others."""
+    largest, gap_share, detour = resolution
     lines = fine_polylines(rods)
     _check_lengths(lines)
     between = _node_distances(lines)
     while True:
         clearance = Clearance(lines.ends, lines.first, rods.nodes, between)
-        widths, fractions = clearance.gaps(largest / GAP_SHARE, DETOUR, NEIGHBOURLY, LARGEST)
+        widths, fractions = clearance.gaps(largest / gap_share, detour, NEIGHBOURLY, FINE.largest)
         places = lines.ends[:, 0] + fractions[:, None] * (lines.ends[:, 1] - lines.ends[:, 0])
         sags = lines.sags / (GAP_SAG * np.maximum(widths, NARROWEST))
         if (touching := (widths < NARROWEST) & (sags <= 1)).any():
@@ -61,12 +72,13 @@ def measure_gaps(rods: Rods, largest: float) -> Gaps:
         lines = lines.divided(1 + (sags > 1))
 
 
-def spacing_for(gaps: Gaps, largest: float) -> Spacing:
+def spacing_for(gaps: Gaps, resolution: Resolution) -> Spacing:
+    largest, gap_share, _ = resolution
     lines = gaps.lines
     nodes = lines.rods.nodes
     least_points = np.where(nodes[:, 0] == nodes[:, 1], RING_POINTS, ROD_POINTS)
     on_rods = np.bincount(lines.rod, lines.lengths) / least_points
-    wanted = np.minimum(on_rods[lines.rod], GAP_SHARE * gaps.widths)
+    wanted = np.minimum(on_rods[lines.rod], gap_share * gaps.widths)
     floor = wanted.min()
     while floor < largest and _point_counts(lines, np.maximum(wanted, floor)).sum() > BUDGET:
         floor *= 1.1
@@ -97,7 +109,7 @@ def fine_polylines(rods: Rods) -> Polylines:
     steps = whole_parts(np.diff(lines.parameters)[:, 0] * density[lines.rod])
     lines = lines.divided(2 ** np.ceil(np.log2(steps)).astype(int))
     while True:
-        coarse = whole_parts(lines.lengths / (LARGEST / 2)) > 1
+        coarse = whole_parts(lines.lengths / (FINE.largest / 2)) > 1
         coarse |= (lines.sags > SAG * lines.lengths) & (lines.lengths > NARROWEST)
         if not coarse.any():
             return lines

@@ -198,7 +198,7 @@ def _with_other_errors(
     tails = changes.tails
     lasting = None
     if isinstance(mesh, FoamMesh):
-        lasting = SAFETY * lasting_errors(space, mesh, now.gradient, rim.conormals)
+        lasting = SAFETY * lasting_errors(space, mesh, now.nodes, now.gradient, rim.conormals)
         tails = tails + lasting
     bends = creases(now.nodes, mesh.elements, mesh.neighbours)[1]
     elsewhere = SAFETY * equilibrium.remaining + space.problem.noise

@@ -4,18 +4,20 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..._arrays import Floats
+from ..._arrays import Floats, Indices
 from ..._checks import place
 from ..._invariants import self_crossing
 from ..._kernels.errors import BRANCHED
+from ..._kernels.flat import creases
 from ..._kernels.foam_remesh import NARROWEST
 from ..._kernels.plateau import unlawful_vertices
 from ..._kernels.sizing import MOST
 from ..._wire.series import norms
-from ..adapt import Adaptation, Solution
+from ..adapt import Adaptation, Solution, meets
 from ..curved.estimate import Estimate
 from ..curved.junctions import foam_exponents, lifts
 from ..curved.sizing import AIM
+from ..curved.space import Space
 from ..model.foam import FoamMesh
 from ..model.mesh import FlatMesh
 from ..model.problem import Problem
@@ -24,6 +26,7 @@ from ..result.triangles import sample
 from .relax import relax
 from .result import FoamCutter
 
+FASTEST = 0.2  # that an edge may shrink in a round, as the junctions must have time to move
 CLEAR = 2  # a new sheet is to be this many times as wide as the narrowest that lasts
 
 
@@ -46,18 +49,36 @@ def converge(problem: Problem, mesh: FoamMesh, monitor: Monitor, tol: float | No
 
 
 class FoamAdaptation(Adaptation):
+    unfoldings = 2  # a tip that closes too slowly for these is far below the tolerance
+
     def exponents(self, mesh: FlatMesh) -> Floats:
         assert isinstance(mesh, FoamMesh)
         return np.maximum(foam_exponents(mesh), BRANCHED)
 
-    def next_mesh(self, film: Estimate, sizes: Floats, first: bool) -> FlatMesh:
-        mesh = film.space.mesh if film.folded.any() else film.mesh
-        assert isinstance(mesh, FoamMesh)
-        self._make_room(film, mesh, sizes)
-        return relax(self.problem, mesh.moved(mesh.points, sizes), self.monitor, self.tol)
+    def may_keep_folds(self, mesh: FlatMesh) -> bool:
+        """Its topology is free to change, so a fold that stays is a junction's tip, far below the tolerance."""
+        return True
 
-    def _make_room(self, film: Estimate, mesh: FoamMesh, sizes: Floats) -> None:
-        """Lower the sizes, in place, so that the sheets that have most to gain can leave their rods."""
+    def hold(self, space: Space, lower: Estimate, goal: float) -> None:
+        """A fold counts as error in full, and would make the second variation indefinite."""
+        super().hold(space, lower, goal)
+        space.unknown_counts[space.cells[lower.folded]] = 0
+
+    def next_mesh(self, film: Estimate, sizes: Floats, first: bool) -> FlatMesh:
+        mesh = film.space.mesh if film.folds else film.mesh
+        assert isinstance(mesh, FoamMesh)
+        if meets(film, self.tol) and film.folds:  # finer elements would only have further to go
+            sizes = mesh.sizes
+        longest = np.zeros(len(sizes))
+        np.maximum.at(
+            longest, mesh.elements, creases(mesh.points, mesh.elements, mesh.neighbours)[0][:, None]
+        )
+        sizes = np.maximum(sizes, np.minimum(mesh.sizes, FASTEST * longest))
+        lifting = self._make_room(film, mesh, sizes)
+        return relax(self.problem, mesh.moved(mesh.points, sizes), self.monitor, self.tol, lifting)
+
+    def _make_room(self, film: Estimate, mesh: FoamMesh, sizes: Floats) -> Indices:
+        """The vertices at which sheets have most to gain by leaving a rod. Lowers `sizes` so that they can."""
         widths, gains = lifts(film.space, mesh, film.conormals)
         ranked = np.argsort(gains)
         wanted = ranked[np.cumsum(gains[ranked]) > AIM * self.tol * film.area]
@@ -65,3 +86,4 @@ class FoamAdaptation(Adaptation):
         lengths = norms(mesh.points[ends[:, 0]] - mesh.points[ends[:, 1]])
         needed = np.clip(widths[wanted] / (CLEAR * NARROWEST), MOST * lengths, lengths)
         np.minimum.at(sizes, ends.ravel(), np.repeat(needed, 2))
+        return ends.ravel()

@@ -4,51 +4,84 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..._arrays import Indices
 from ..._kernels.energy import STRAIN
-from ..._kernels.foam import FoamChain
-from ..._kernels.foam_remesh import close_gaps, remesh, resize
+from ..._kernels.foam import LANDING, ON_ROD, FoamChain
+from ..._kernels.foam_remesh import close_gaps, follow_details, remesh, resize
 from ..._kernels.plateau import pull_apart, unlawful_vertices
 from ..._kernels.smoothing import smooth
 from ..model.foam import FoamMesh
 from ..model.problem import Problem
 from ..monitor import Monitor, log
+from .crossings import welds
 from .opening import with_burst_bubble
-from .steps import Step, step
+from .steps import Step, curved_step, flat_step
 
 STEPS = 80  # a film near rest needs three, and one that changes its form a few dozen
+CURVED_STEPS = (
+    25  # of those; what still moves then is too small for the mesh, and the next one goes on with it
+)
 FINEST = 0.3  # share of the usual size down to which edges follow a bend; a thinner neck pinches off
 AT_REST = 0.1  # the strain of a step that curved elements can take without a new mesh
 FAR = 1e-3  # relative gain of a step above which flat triangles, which are the more robust, take the next
 SLIDE_SHARE = 0.02  # of the tolerance that is left to junctions sliding on rods
+FLAT_TOL = 1e-4  # flat triangles are no more exact than this
+IDLE_SHARE = 0.15  # of the tolerance. Steps that gain less are idle, even if some small part still moves
 GRADIENT_STEPS = 6  # of a harmonic step, which evens out what is too sharp for Newton's method
 OPENINGS = 4  # rounds of pulls in a row, as a vertex may take several
+WELDINGS = 4  # a crossing that comes back so often is a twist too tight for these triangles
 PATIENCE = 6  # steps for which sheets that touch may go on closing, before the vertex is opened by force
 
 
-def relax(problem: Problem, mesh: FoamMesh, monitor: Monitor, tol: float | None = None) -> FoamMesh:
+def relax(
+    problem: Problem,
+    mesh: FoamMesh,
+    monitor: Monitor,
+    tol: float | None = None,
+    lifting: Indices | None = None,
+) -> FoamMesh:
     """Remesh, change the topology and take a step, in turn, until none of these does much.
 
-    With a `tol` the mesh is near a film already, and curved elements place its vertices.
+    With a `tol` the mesh is near a film already, and curved elements place its vertices. Flat ones are then
+    too rough to tell where sheets should leave a rod, so that is tried only at the `lifting` vertices.
     """
     chain, area, stable = mesh.chain(problem), mesh.area, monitor.options.stable
-    last = Step(mesh, 0.0, 0.0, np.inf)
-    unlawful_for = bubbles = 0
+    if tol is not None:
+        resting = (mesh.kinds == ON_ROD) | ((mesh.kinds == LANDING) & (mesh.junction_counts == 1))
+        resting[[] if lifting is None else lifting] = False
+        chain.rest(resting.view(np.uint8))
+    last = Step(mesh, np.inf, np.inf, np.inf)
+    unlawful_for = bubbles = idle = curved = weldings = 0
     for count in range(STEPS):
-        is_calm = last.strain < AT_REST and (tol is None or last.slide < SLIDE_SHARE * tol * area)
-        changes = _reform(problem, chain, off_rods=count > 0 and stable)
+        idle += not last.is_folded and last.gain < IDLE_SHARE * (tol or FLAT_TOL) * area
+        is_tired = idle > PATIENCE or curved > CURVED_STEPS
+        is_placed = tol is None or last.slide < SLIDE_SHARE * tol * area
+        is_calm = is_tired or (last.strain < AT_REST and is_placed and not last.is_folded)
+        changes = len(last.zips) + _reform(problem, chain, off_rods=count > 0 and stable and not is_tired)
         unlawful_for = unlawful_for + 1 if unlawful_vertices(chain) else 0
         if unlawful_for > (0 if is_calm else PATIENCE):
             chain = _opened(problem, chain, bubbles)
             bubbles += 1
-            unlawful_for = 0
-        elif is_calm and not changes:
-            break
+            unlawful_for = idle = 0
+        elif is_calm and (not changes or idle > 2 * PATIENCE or curved > CURVED_STEPS + PATIENCE):
+            if weldings == WELDINGS or not len(pairs := welds(FoamMesh.of(problem, chain))):
+                break
+            chain.weld(pairs)
+            weldings += 1
+            idle = curved = 0
+            changes = len(pairs)
+            last = last._replace(gain=np.inf)
+        if tol is not None:
+            follow_details(chain, FINEST)
         remesh(chain)
-        order = 2 if not stable or (tol is not None and last.gain < FAR * area) else 1
+        order = 2 if not stable or (tol is not None and (count == 0 or last.gain < FAR * area)) else 1
         if order == 1 and count > 0 and (last.strain >= STRAIN or changes):
             smooth(chain, GRADIENT_STEPS)
-        last = step(problem, FoamMesh.of(problem, chain), order, stable)
+        mesh = FoamMesh.of(problem, chain)
+        last = flat_step(problem, mesh) if order == 1 else curved_step(problem, mesh, stable)
+        curved += order == 2
         chain.move(last.mesh.points, last.mesh.parameter)
+        chain.zip(last.zips)
         monitor.flat(problem, last.mesh, area := last.mesh.area, cost=2 * order)
         if monitor.is_spent or len(last.mesh.points) > monitor.most_vertices:
             break

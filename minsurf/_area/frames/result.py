@@ -13,12 +13,17 @@ from ..._wire.series import norms
 from ..adapt import Solution
 from ..curved.estimate import Estimate
 from ..model.foam import FoamMesh
+from ..model.mesh import LARGE
 from ..model.options import Options
 from ..result.forces import Pull, wire_loads
 from ..result.messages import describe, folds
 from ..result.triangles import Cutter, Sample, sample
 from .problem import FrameProblem
 from .state import remember
+
+DIVISIONS = (
+    3  # of a side, at least, so that the triangles show the angles at the junctions to a degree or two
+)
 
 
 def foam_film(problem: FrameProblem, solution: Solution, options: Options) -> Film:
@@ -85,6 +90,9 @@ class FoamCutter(Cutter):
     def __init__(self, film: Estimate) -> None:
         super().__init__(film)
         self.points = self.nodes[: self.vertex_count]
+
+    def least_divisions(self) -> int:
+        return max(super().least_divisions(), DIVISIONS if len(self.points) < LARGE else 1)
 
     def bisect(self, longest: float) -> None:
         """Rivara's method: an edge is halved when it is the longest of every triangle on it."""

@@ -24,7 +24,9 @@ def candidate_foam(problem: FrameProblem, candidate: Candidate) -> FoamMesh:
     """The problem must have the pose of the candidate's skeleton."""
     skeleton = candidate.skeleton
     rim = skeleton.segments, skeleton.rod, skeleton.parameters
-    draft = Draft(candidate.own_points, candidate.faces, ROOM * candidate.sizes, *rim)
+    sizes = np.full(len(candidate.own_points), np.inf)
+    sizes[: len(skeleton.points)] = ROOM * skeleton.spacing
+    draft = Draft(candidate.own_points, candidate.faces, sizes, *rim)
     return fitted(problem, draft, candidate.labels)
 
 

@@ -103,9 +103,11 @@ class FoamMesh(FlatMesh):
         is_first = table.first == np.arange(len(table.first))
         return np.flatnonzero(is_first & (table.sheets > 2) & ~table.along & ~table.against)
 
-    @property
-    def is_disk(self) -> bool:
-        return False
+    @lazy
+    def junction_counts(self) -> np.ndarray:
+        """(n,) how many of those edges each vertex has."""
+        ends = np.append(self._sides.tails[self.junction_sides], self._sides.heads[self.junction_sides])
+        return np.bincount(ends, minlength=len(self.points))
 
     def node_count(self, order: int) -> int:
         faces = len(self.elements)

@@ -103,10 +103,6 @@ class FlatMesh:
     def euler_characteristic(self) -> int:
         return len(self.points) - (len(self.elements) + int(np.count_nonzero(self.following >= 0))) // 2
 
-    @property
-    def is_disk(self) -> bool:
-        return self.euler_characteristic == 1
-
     def angle_sums(self) -> tuple[Floats, Flags]:
         """The film's angle round each vertex, and which vertices are branch points."""
         return angle_sums(self.points, self.elements, self.label)

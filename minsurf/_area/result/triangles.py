@@ -42,7 +42,7 @@ def sample(
         cutter.bisect(PIECE * divisions * edge_length)
         return cutter.divided(divisions)
 
-    divisions = math.ceil(math.sqrt(LEAST_FACES / len(mesh.elements)))
+    divisions = cutter.least_divisions()
     while divisions > 1 and mesh.node_count(divisions) > max_nodes:
         divisions -= 1
     # A large mesh is mostly the small triangles along a dense wire, so its few big ones are cut first.
@@ -76,6 +76,9 @@ class Cutter:
         self.parent = np.arange(len(mesh.elements), dtype=np.int32)
         self.corners = _weights(1)[None].repeat(len(mesh.elements), axis=0)
         self.pieces: Pieces | None = None
+
+    def least_divisions(self) -> int:
+        return math.ceil(math.sqrt(LEAST_FACES / len(self.elements)))
 
     def longest_sides(self) -> Floats:
         return creases(self.nodes, self.space.mesh.elements, self.space.mesh.neighbours)[0]

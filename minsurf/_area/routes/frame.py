@@ -89,7 +89,8 @@ def _may_win(rival: Solution, best: Solution) -> bool:
 
 def _solved(problem: FrameProblem, mesh: FoamMesh, monitor: Monitor, tol: float | None = None) -> Solution:
     monitor.starting("a relaxed film with junctions")
-    return converge(problem, mesh, monitor, tol)
+    tol = tol or monitor.options.tol
+    return converge(problem, relax(problem, mesh, monitor, tol), monitor, tol)
 
 
 def _followed(frame: Frame, start: Start, options: Options) -> Film:
@@ -107,7 +108,9 @@ def _followed(frame: Frame, start: Start, options: Options) -> Film:
 
     def search(_: object, monitor: Monitor) -> Solution:
         monitor.starting("the given mesh")
-        return converge(problem, relax(problem, mesh, monitor, options.tol if is_near else None), monitor)
+        return _solved(
+            problem, mesh if is_near or not options.stable else relax(problem, mesh, monitor), monitor
+        )
 
     solution = searched(search, problem, options)
     film = foam_film(problem, solution, options)
