@@ -60,13 +60,13 @@ def follow_details(FoamChain chain, double finest):
         grade(chain, SLOPE)
 
 
-cdef void follow_junction(Chain chain, int v, double finest) noexcept nogil:
+cdef void follow_junction(FoamChain chain, int v, double finest) noexcept nogil:
     cdef Vertex* vertex = chain.vertex + v
     cdef const double* ends[2]
     junction_ends(chain, v, ends)
     cdef double turn = pi - angle_at(vertex.x, ends[0], ends[1], 3)
     cdef double length = (distance(vertex.x, ends[0], 3) + distance(vertex.x, ends[1], 3)) / 2
-    vertex.size = min(vertex.size, max(TURN * length / (turn + 1e-9), finest * vertex.size))
+    vertex.size = min(vertex.size, max(TURN * length / (turn + 1e-9), finest * vertex.size, chain.negligible))
 
 
 cdef void junction_ends(Chain chain, int v, const double** out) noexcept nogil:
@@ -81,13 +81,13 @@ cdef void junction_ends(Chain chain, int v, const double** out) noexcept nogil:
 
 cdef int follow_detail(Chain chain, int a, int b) except -1 nogil:
     cdef Vertex* vertex = chain.vertex
-    cdef double size = DETAIL_SIZE * distance(vertex[a].x, vertex[b].x, 3)
+    cdef double size = max(DETAIL_SIZE * distance(vertex[a].x, vertex[b].x, 3), (<FoamChain>chain).negligible)
     if size >= max(vertex[a].size, vertex[b].size):
         return 0
     cdef int first = (<FoamChain>chain).kind(a), second = (<FoamChain>chain).kind(b)
     if min(first, second) == AT_POINT or min(first, second) >= LANDING:
-        vertex[a].size = min(vertex[a].size, max(size, GAP * vertex[a].size))
-        vertex[b].size = min(vertex[b].size, max(size, GAP * vertex[b].size))
+        vertex[a].size = min(vertex[a].size, size)
+        vertex[b].size = min(vertex[b].size, size)
     return 0
 
 
@@ -132,7 +132,10 @@ cdef double rod_size(FoamChain chain, const Span* span) noexcept nogil:
 
 
 def close_gaps(FoamChain chain):
-    """Merge each junction or point that has come very near to another, or to a rod. Returns how many."""
+    """Merge each junction or point that has come very near to another, or to a rod. Returns how many.
+
+    A junction point is also put on a rod that is only the chain's `negligible` length away.
+    """
     cdef int count
     with nogil:
         count = each_edge(chain, close_gap)
@@ -147,7 +150,9 @@ cdef int close_edge(FoamChain chain, int a, int b) except -1 nogil:
     cdef Wing[STAR] wings
     cdef Span span
     cdef const Vertex* vertex = chain.vertex
-    if distance(vertex[a].x, vertex[b].x, 3) >= GAP * min(vertex[a].size, vertex[b].size):
+    cdef double length = distance(vertex[a].x, vertex[b].x, 3)
+    cdef bint is_short = length < GAP * min(vertex[a].size, vertex[b].size)
+    if not is_short and length >= chain.negligible:
         return 0
     cdef int sheets = chain.hinge(a, b, wings)
     if chain.kind(a) > chain.kind(b):
@@ -156,7 +161,9 @@ cdef int close_edge(FoamChain chain, int a, int b) except -1 nogil:
         return 0
     if chain.vertex[a].rod != FREE and not chain.span(a, b, &span):
         return 0
-    if not is_vanishing(chain, a, chain.vertex[b].x, chain.vertex[b].rod != FREE):
+    if length < chain.negligible and vertex[b].rod != FREE and chain.kind(a) == AT_POINT:
+        return come_to_rest(chain, a, b)
+    if not is_short or not is_vanishing(chain, a, vertex[b].x, vertex[b].rod != FREE):
         return 0
     return come_to_rest(chain, a, b)
 

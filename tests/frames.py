@@ -34,3 +34,27 @@ def outline(frame):
     first = np.unique(nodes, return_index=True)[1][nodes]
     assert np.abs(ends - ends[first]).max() <= 1e-13 * (np.abs(ends).max() + frame._rods[0].length)
     return len(frame._rods), sorted(np.bincount(nodes).tolist()), sum(rod.length for rod in frame._rods)
+
+
+def nearest_edges(points):
+    """The points, scaled to make the nearest of them 1 apart, and the edges between those."""
+    points = np.array(points, float)
+    distances = np.linalg.norm(points[:, None] - points, axis=2)
+    side = distances[distances > 0].min()
+    return points / side, np.argwhere(np.triu(np.isclose(distances, side)))
+
+
+def prism(height, corners=3):
+    """With sides of length 1."""
+    angles = 2 * np.pi * np.arange(corners) / corners
+    base = np.column_stack([np.cos(angles), np.sin(angles), 0 * angles]) / (2 * np.sin(np.pi / corners))
+    edges = [(k + low, (k + 1) % corners + low) for low in (0, corners) for k in range(corners)]
+    uprights = [(k, k + corners) for k in range(corners)]
+    return np.vstack([base, base + np.array([0, 0, height])]), np.array(edges + uprights)
+
+
+def shuffled(points, edges, seed):
+    """Turned or mirrored and moved, with the edges in another order and direction."""
+    rng = np.random.default_rng(seed)
+    moved = np.asarray(points) @ np.linalg.qr(rng.normal(size=(3, 3)))[0] + rng.normal(size=3)
+    return moved, rng.permuted(rng.permutation(edges), axis=1)

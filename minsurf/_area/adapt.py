@@ -63,8 +63,6 @@ def meets(film: Estimate, tol: float) -> bool:
 
 
 class Adaptation:
-    unfoldings = UNFOLDINGS
-
     def __init__(self, problem: Problem, monitor: Monitor, tol: float) -> None:
         self.problem = problem
         self.monitor = monitor
@@ -119,6 +117,10 @@ class Adaptation:
 
     def exponents(self, mesh: FlatMesh) -> Floats:
         return corner_exponents(self.problem, mesh)
+
+    def has_flaws(self, film: Estimate) -> bool:
+        """Whether a film that meets the tolerance is still worth another mesh."""
+        return film.folds > 0
 
     def may_keep_folds(self, mesh: FlatMesh) -> bool:
         """A fold that stays in any smooth film but a disk is where its topology is giving way."""
@@ -222,7 +224,9 @@ class Adaptation:
     def _is_finished(self, film: Estimate) -> bool:
         if not self.passed or self.passed[-1].film is not film:
             return False
-        return not film.folds or len(self.passed) > self.unfoldings or len(film.space.mesh.points) > LARGE
+        return (
+            not self.has_flaws(film) or len(self.passed) > UNFOLDINGS or len(film.space.mesh.points) > LARGE
+        )
 
     def _has_stalled(self, film: Estimate) -> bool:
         size = len(film.space.mesh.points)

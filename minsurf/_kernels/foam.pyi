@@ -13,6 +13,7 @@ LANDING: int
 PINNED: int
 
 class FoamChain(Chain):
+    negligible: float
     def __init__(
         self,
         outline: Outline,

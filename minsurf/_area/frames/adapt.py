@@ -5,12 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from ..._arrays import Floats, Indices
-from ..._checks import place
-from ..._invariants import self_crossing
 from ..._kernels.errors import BRANCHED
 from ..._kernels.flat import creases
 from ..._kernels.foam_remesh import NARROWEST
-from ..._kernels.plateau import unlawful_vertices
 from ..._kernels.sizing import MOST
 from ..._wire.series import norms
 from ..adapt import Adaptation, Solution, meets
@@ -22,34 +19,30 @@ from ..model.foam import FoamMesh
 from ..model.mesh import FlatMesh
 from ..model.problem import Problem
 from ..monitor import Monitor
-from ..result.triangles import sample
-from .relax import relax
-from .result import FoamCutter
+from .laws import ANGLE_GOAL, angle_misses, lawful, uncrossed
+from .relax import negligible_length, relax
+from .triangles import DIVISIONS, FoamCutter
 
+UNFOLDINGS = 2  # rounds spent on folds; a tip that closes too slowly for these is far below the tolerance
+AT_ANGLE = 0.5  # of the shortest edge of a junction where an angle is off: the size that is asked for
+SLACKENING = 0.7  # of the least size, for each round that has made no progress
 FASTEST = 0.2  # that an edge may shrink in a round, as the junctions must have time to move
 CLEAR = 2  # a new sheet is to be this many times as wide as the narrowest that lasts
 
 
 def converge(problem: Problem, mesh: FoamMesh, monitor: Monitor, tol: float | None = None) -> Solution:
-    """As for a smooth film. One that breaks Plateau's laws, or crosses itself, has not converged."""
-    solution = FoamAdaptation.converge(problem, mesh, monitor, tol)
-    if solution.status != "converged":
-        return solution
-    film = solution.film
-    solved = film.mesh
-    assert isinstance(solved, FoamMesh)
-    if unlawful := unlawful_vertices(solved.chain(problem)):
-        where = place(problem.coordinates.points_out(solved.points[unlawful[0]]))
-        return Solution(film, "stalled", reason=f"the sheets at {where} do not meet as Plateau's laws ask")
-    points, faces, *_ = sample(film, None, monitor.options.max_nodes, FoamCutter)
-    if (point := self_crossing(points, faces)) is not None:
-        where = place(problem.coordinates.points_out(point))
-        return Solution(film, "pierced", reason=f"the film passes through itself, as near {where}")
-    return solution
+    """As for a smooth film, and then checked against Plateau's laws and for crossings."""
+    solution = lawful(problem, FoamAdaptation.converge(problem, mesh, monitor, tol))
+    return uncrossed(problem, solution, *FoamCutter(solution.film).lattice_points(DIVISIONS)[:2])
 
 
 class FoamAdaptation(Adaptation):
-    unfoldings = 2  # a tip that closes too slowly for these is far below the tolerance
+    def has_flaws(self, film: Estimate) -> bool:
+        mesh = film.space.mesh
+        assert isinstance(mesh, FoamMesh)
+        return (
+            bool(film.folds and len(self.passed) <= UNFOLDINGS) or angle_misses(film, mesh).max() > ANGLE_GOAL
+        )
 
     def exponents(self, mesh: FlatMesh) -> Floats:
         assert isinstance(mesh, FoamMesh)
@@ -74,7 +67,15 @@ class FoamAdaptation(Adaptation):
             longest, mesh.elements, creases(mesh.points, mesh.elements, mesh.neighbours)[0][:, None]
         )
         sizes = np.maximum(sizes, np.minimum(mesh.sizes, FASTEST * longest))
+        if film.is_measured:
+            ends = film.space.junction_nodes[:, [0, -1]]
+            lengths = norms(mesh.points[ends[:, 0]] - mesh.points[ends[:, 1]])[:, None]
+            is_off = angle_misses(film, mesh)[ends] > ANGLE_GOAL
+            np.minimum.at(sizes, ends, np.where(is_off, AT_ANGLE * lengths, np.inf))
         lifting = self._make_room(film, mesh, sizes)
+        # The orders disagree by about this on where a junction lies, and smaller elements would turn over.
+        least = negligible_length(self.tol, film.area) * SLACKENING ** len(self.idle)
+        sizes = np.maximum(sizes, np.minimum(mesh.sizes, least))
         return relax(self.problem, mesh.moved(mesh.points, sizes), self.monitor, self.tol, lifting)
 
     def _make_room(self, film: Estimate, mesh: FoamMesh, sizes: Floats) -> Indices:

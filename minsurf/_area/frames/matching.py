@@ -14,6 +14,7 @@ from ..._frame import Frame
 from ..._kernels.nodes import number_nodes
 from ..._meshes import edge_keys
 from ..._wire.series import norms
+from ..model.foam import first_sides
 from ..result.triangles import small_triangles
 from ..starts.matching import COARSENING, length_fractions, parameters_at
 from .draft import Draft
@@ -133,10 +134,7 @@ def _misfit(problem: FrameProblem, points: Floats, fault: str) -> InputError:
 
 
 def _quartered(points: Floats, faces: Indices) -> tuple[Floats, Indices]:
-    names = edge_keys(faces[:, [1, 2, 0]], faces[:, [2, 0, 1]])
-    _, first, edge = np.unique(names, return_index=True, return_inverse=True)
-    mates = (first[edge] // 3).astype(np.int32).reshape(-1, 3)
-    cells, count = number_nodes(faces, mates, len(points), 2)
+    cells, count = number_nodes(faces, first_sides(faces)[0] // 3, len(points), 2)
     finer = np.resize(points, (count, 3))
     finer[cells[:, 3:]] = (points[faces[:, [1, 2, 0]]] + points[faces[:, [2, 0, 1]]]) / 2
     return finer, cells[:, small_triangles(2)].reshape(-1, 3)

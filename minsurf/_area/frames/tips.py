@@ -33,13 +33,11 @@ class Tips(NamedTuple):
     @classmethod
     def of(cls, space: Space, mesh: FoamMesh, folded: Flags) -> Tips:
         """Among the `folded` elements, blunter ones count too."""
-        is_junction = mesh.neighbours < 0
-        is_junction.ravel()[mesh.rim.sides] = False
         element, side = np.divmod(np.tile(mesh.rim.sides, 2), 3)
         at_head = np.repeat([0, 1], len(mesh.rim.sides))
         other = (side + 2 - at_head) % 3
         along = space.reference.sides[np.array([at_head, 1 - at_head]).T, np.array([side, other]).T]
-        chosen = is_junction[element, other]
+        chosen = mesh.at_junctions[element, other]
         nodes = space.cells[element[:, None, None], along][chosen]
         vertices = np.column_stack([nodes[:, 0, 0], nodes[:, :, -1]])
         is_tip = np.isin(mesh.kinds[vertices[:, 0]], (LANDING, PINNED))

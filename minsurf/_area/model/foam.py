@@ -12,6 +12,7 @@ from ..._kernels.chain import NODE
 from ..._kernels.foam import FoamChain
 from ..._kernels.triangulation import find_neighbours
 from ..._lazy import lazy
+from ..._meshes import edge_keys
 from .mesh import FlatMesh, Rim
 from .problem import Problem
 
@@ -21,7 +22,7 @@ class _Sides(NamedTuple):
 
     tails: Indices
     heads: Indices
-    first: np.ndarray  # the first side on the same edge
+    first: Indices  # the first side on the same edge
     sheets: np.ndarray  # how many sides are on that edge
     along: Flags  # whether it is on a rod, and runs as that does
     against: Flags
@@ -56,15 +57,14 @@ class FoamMesh(FlatMesh):
     def _sides(self) -> _Sides:
         tails = self.elements[:, [1, 2, 0]].ravel()
         heads = self.elements[:, [2, 0, 1]].ravel()
-        names = np.minimum(tails, heads).astype(np.int64) << 32 | np.maximum(tails, heads)
-        _, first, edge, sheets = np.unique(names, return_index=True, return_inverse=True, return_counts=True)
+        first, sheets = first_sides(self.elements)
         along = (self.following[tails] == heads) | (self.preceding[heads] == tails)
         against = (self.following[heads] == tails) | (self.preceding[tails] == heads)
-        return _Sides(tails, heads, first[edge], sheets[edge], along, against)
+        return _Sides(tails, heads, first.ravel(), sheets.ravel(), along, against)
 
     @lazy
     def mates(self) -> Indices:
-        return (self._sides.first // 3).astype(np.int32).reshape(-1, 3)
+        return (self._sides.first // 3).reshape(-1, 3)
 
     @lazy
     def neighbours(self) -> Indices:
@@ -99,13 +99,18 @@ class FoamMesh(FlatMesh):
     @lazy
     def junction_sides(self) -> np.ndarray:
         """One side on each edge of a junction."""
+        sides = np.flatnonzero(self.at_junctions)
+        return sides[self._sides.first[sides] == sides]
+
+    @lazy
+    def at_junctions(self) -> Flags:
+        """(m, 3) whether each side is on a junction."""
         table = self._sides
-        is_first = table.first == np.arange(len(table.first))
-        return np.flatnonzero(is_first & (table.sheets > 2) & ~table.along & ~table.against)
+        return ((table.sheets > 2) & ~table.along & ~table.against).reshape(-1, 3)
 
     @lazy
     def junction_counts(self) -> np.ndarray:
-        """(n,) how many of those edges each vertex has."""
+        """(n,) how many edges of junctions each vertex has."""
         ends = np.append(self._sides.tails[self.junction_sides], self._sides.heads[self.junction_sides])
         return np.bincount(ends, minlength=len(self.points))
 
@@ -113,6 +118,13 @@ class FoamMesh(FlatMesh):
         faces = len(self.elements)
         edges = int(np.count_nonzero(self._sides.first == np.arange(3 * faces)))
         return len(self.points) + edges * (order - 1) + faces * (order - 1) * (order - 2) // 2
+
+
+def first_sides(elements: Indices) -> tuple[Indices, np.ndarray]:
+    """For each side (m, 3), the first side on its edge, and how many there are."""
+    names = edge_keys(elements[:, [1, 2, 0]], elements[:, [2, 0, 1]]).ravel()
+    _, first, edge, counts = np.unique(names, return_index=True, return_inverse=True, return_counts=True)
+    return first[edge].astype(np.int32).reshape(-1, 3), counts[edge].reshape(-1, 3)
 
 
 def _rim(

@@ -32,11 +32,9 @@ class Sample(NamedTuple):
     places: Floats  # theirs: the number of a rim edge, plus the fraction along it
 
 
-def sample(
-    film: Estimate, edge_length: float | None, max_nodes: int, kind: type[Cutter] | None = None
-) -> Sample:
+def sample(film: Estimate, edge_length: float | None, max_nodes: int, cutter: Cutter | None = None) -> Sample:
     """Cut each element, or each piece of it, into equal triangles whose vertices lie on the film."""
-    cutter, mesh = (kind or Cutter)(film), film.space.mesh
+    cutter, mesh = cutter or Cutter(film), film.space.mesh
     if edge_length is not None:
         divisions = _divisions(cutter.longest_sides(), edge_length)
         cutter.bisect(PIECE * divisions * edge_length)
