@@ -15,10 +15,9 @@ sys.path.append(str(Path(__file__).parents[1] / "tests"))
 from plateau_laws import Laws
 
 KINDS = ("convex hull", "tangled graph", "twisted prism", "block of cubes")
-MEAN_MISS, POINT_MISS = (
-    4,
-    12,
-)  # degrees, along the junctions and at their points, on the result's flat triangles
+# Degrees, on the result's flat triangles: in the mean along the junctions, and at each of their points.
+MEAN_MISS, POINT_MISS = 3, 15
+SHORTEST = 0.01  # of the root of the area. The default tolerance does not resolve a shorter junction's angles
 
 
 class Result(NamedTuple):
@@ -81,7 +80,7 @@ def reposed(points, edges, seed):
 
 def is_lawful(film):
     laws = Laws(film)
-    has_angles = laws.mean_miss() < MEAN_MISS and (laws.misses_at_points() < POINT_MISS).all()
+    has_angles = laws.mean_miss() < MEAN_MISS and (laws.misses_at_points(SHORTEST) < POINT_MISS).all()
     return film.embedded and laws.has_lawful_topology() and has_angles
 
 

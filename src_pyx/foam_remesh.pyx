@@ -13,6 +13,8 @@ from minsurf._kernels.foam cimport AT_POINT, IN_SHEET, LANDING, ON_JUNCTION, ON_
 from minsurf._kernels.signals cimport count_work
 from minsurf._kernels.surgery cimport each_edge, flip_all, follow_bends, grade
 
+import numpy as np
+
 # A sheet or a junction that is narrower than this share of the size is closed. Curved elements can follow
 # a wider one, and what a narrower one would gain is in the error estimate.
 cdef double GAP = 0.05
@@ -45,18 +47,22 @@ def resize(FoamChain chain, double largest, double smallest, double finest):
     follow_bends(chain, SLOPE, finest)
 
 
-def follow_details(FoamChain chain, double finest):
+def follow_details(FoamChain chain, double finest, double least):
     """Lower the sizes of `resize` to what curved elements need.
 
     That is near the distance between junction points and rods, and where a junction turns it is less, down
-    to `finest` times what it was.
+    to `finest` times what it was. None is lowered below `least`.
     """
+    cdef double[::1] floors = np.empty(chain.vertex_count)
     cdef int v
     with nogil:
         for v in range(chain.vertex_count):
+            floors[v] = min(chain.vertex[v].size, least)
             if chain.vertex[v].count and chain.kind(v) == ON_JUNCTION:
                 follow_junction(chain, v, finest)
         each_edge(chain, follow_detail)
+        for v in range(chain.vertex_count):
+            chain.vertex[v].size = max(chain.vertex[v].size, floors[v])
         grade(chain, SLOPE)
 
 
@@ -66,7 +72,7 @@ cdef void follow_junction(FoamChain chain, int v, double finest) noexcept nogil:
     junction_ends(chain, v, ends)
     cdef double turn = pi - angle_at(vertex.x, ends[0], ends[1], 3)
     cdef double length = (distance(vertex.x, ends[0], 3) + distance(vertex.x, ends[1], 3)) / 2
-    vertex.size = min(vertex.size, max(TURN * length / (turn + 1e-9), finest * vertex.size, chain.negligible))
+    vertex.size = min(vertex.size, max(TURN * length / (turn + 1e-9), finest * vertex.size))
 
 
 cdef void junction_ends(Chain chain, int v, const double** out) noexcept nogil:
@@ -81,7 +87,7 @@ cdef void junction_ends(Chain chain, int v, const double** out) noexcept nogil:
 
 cdef int follow_detail(Chain chain, int a, int b) except -1 nogil:
     cdef Vertex* vertex = chain.vertex
-    cdef double size = max(DETAIL_SIZE * distance(vertex[a].x, vertex[b].x, 3), (<FoamChain>chain).negligible)
+    cdef double size = DETAIL_SIZE * distance(vertex[a].x, vertex[b].x, 3)
     if size >= max(vertex[a].size, vertex[b].size):
         return 0
     cdef int first = (<FoamChain>chain).kind(a), second = (<FoamChain>chain).kind(b)
@@ -132,10 +138,7 @@ cdef double rod_size(FoamChain chain, const Span* span) noexcept nogil:
 
 
 def close_gaps(FoamChain chain):
-    """Merge each junction or point that has come very near to another, or to a rod. Returns how many.
-
-    A junction point is also put on a rod that is only the chain's `negligible` length away.
-    """
+    """Merge each junction or point that has come very near to another, or to a rod. Returns how many."""
     cdef int count
     with nogil:
         count = each_edge(chain, close_gap)
@@ -150,9 +153,7 @@ cdef int close_edge(FoamChain chain, int a, int b) except -1 nogil:
     cdef Wing[STAR] wings
     cdef Span span
     cdef const Vertex* vertex = chain.vertex
-    cdef double length = distance(vertex[a].x, vertex[b].x, 3)
-    cdef bint is_short = length < GAP * min(vertex[a].size, vertex[b].size)
-    if not is_short and length >= chain.negligible:
+    if distance(vertex[a].x, vertex[b].x, 3) >= GAP * min(vertex[a].size, vertex[b].size):
         return 0
     cdef int sheets = chain.hinge(a, b, wings)
     if chain.kind(a) > chain.kind(b):
@@ -161,9 +162,7 @@ cdef int close_edge(FoamChain chain, int a, int b) except -1 nogil:
         return 0
     if chain.vertex[a].rod != FREE and not chain.span(a, b, &span):
         return 0
-    if length < chain.negligible and vertex[b].rod != FREE and chain.kind(a) == AT_POINT:
-        return come_to_rest(chain, a, b)
-    if not is_short or not is_vanishing(chain, a, vertex[b].x, vertex[b].rod != FREE):
+    if not is_vanishing(chain, a, vertex[b].x, vertex[b].rod != FREE):
         return 0
     return come_to_rest(chain, a, b)
 

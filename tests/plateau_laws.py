@@ -50,10 +50,17 @@ class Laws:
         lengths, misses = self.misses_along_junctions()
         return np.average(misses, weights=lengths) if len(lengths) else 0.0
 
-    def misses_at_points(self):
-        """For each junction point, the most that an angle between its lines differs from 109.47°."""
+    def misses_at_points(self, shortest=0.0):
+        """For each junction point, the most that an angle between its lines differs from 109.47°.
+
+        Left out are those with a line below the `shortest` share of the root of the area.
+        """
+        film, small = self.film, set()
+        for path in film.junctions:
+            if np.linalg.norm(np.diff(film.vertices[path], axis=0), axis=1).sum() < shortest * film.area**0.5:
+                small.update(path[[0, -1]].tolist())
         misses = []
-        for point in self.film.junction_points.tolist():
+        for point in sorted(set(film.junction_points.tolist()) - small):
             others = [sum(edge) - point for edge in self.triple_edges if point in edge]
             angles = degrees_between(self.film.vertices[others] - self.film.vertices[point])
             misses.append(max(abs(angle - AT_POINTS) for angle in angles))

@@ -18,7 +18,6 @@ cdef struct Span:  # an edge on a rod, in the rod's direction
 
 cdef class FoamChain(Chain):
     cdef Outline outline
-    cdef public double negligible  # a length below which no detail is followed; at first 0
 
     cdef int[::1] used(self)
     cdef int kind(self, int v) noexcept nogil

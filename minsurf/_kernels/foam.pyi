@@ -13,7 +13,6 @@ LANDING: int
 PINNED: int
 
 class FoamChain(Chain):
-    negligible: float
     def __init__(
         self,
         outline: Outline,

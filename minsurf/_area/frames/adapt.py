@@ -19,9 +19,9 @@ from ..model.foam import FoamMesh
 from ..model.mesh import FlatMesh
 from ..model.problem import Problem
 from ..monitor import Monitor
-from .laws import ANGLE_GOAL, angle_misses, lawful, uncrossed
-from .relax import negligible_length, relax
-from .triangles import DIVISIONS, FoamCutter
+from .laws import ANGLE_GOAL, angle_misses, lawful, least_size, uncrossed
+from .relax import relax
+from .triangles import crossing_point
 
 UNFOLDINGS = 2  # rounds spent on folds; a tip that closes too slowly for these is far below the tolerance
 AT_ANGLE = 0.5  # of the shortest edge of a junction where an angle is off: the size that is asked for
@@ -32,8 +32,9 @@ CLEAR = 2  # a new sheet is to be this many times as wide as the narrowest that 
 
 def converge(problem: Problem, mesh: FoamMesh, monitor: Monitor, tol: float | None = None) -> Solution:
     """As for a smooth film, and then checked against Plateau's laws and for crossings."""
-    solution = lawful(problem, FoamAdaptation.converge(problem, mesh, monitor, tol))
-    return uncrossed(problem, solution, *FoamCutter(solution.film).lattice_points(DIVISIONS)[:2])
+    solution = FoamAdaptation.converge(problem, mesh, monitor, tol)
+    solution = lawful(problem, solution, tol or monitor.options.tol)
+    return uncrossed(problem, solution, crossing_point(solution.film))
 
 
 class FoamAdaptation(Adaptation):
@@ -41,7 +42,8 @@ class FoamAdaptation(Adaptation):
         mesh = film.space.mesh
         assert isinstance(mesh, FoamMesh)
         return (
-            bool(film.folds and len(self.passed) <= UNFOLDINGS) or angle_misses(film, mesh).max() > ANGLE_GOAL
+            bool(film.folds and len(self.passed) <= UNFOLDINGS)
+            or angle_misses(film, mesh, self.tol).max() > ANGLE_GOAL
         )
 
     def exponents(self, mesh: FlatMesh) -> Floats:
@@ -70,11 +72,10 @@ class FoamAdaptation(Adaptation):
         if film.is_measured:
             ends = film.space.junction_nodes[:, [0, -1]]
             lengths = norms(mesh.points[ends[:, 0]] - mesh.points[ends[:, 1]])[:, None]
-            is_off = angle_misses(film, mesh)[ends] > ANGLE_GOAL
+            is_off = angle_misses(film, mesh, self.tol)[ends] > ANGLE_GOAL
             np.minimum.at(sizes, ends, np.where(is_off, AT_ANGLE * lengths, np.inf))
         lifting = self._make_room(film, mesh, sizes)
-        # The orders disagree by about this on where a junction lies, and smaller elements would turn over.
-        least = negligible_length(self.tol, film.area) * SLACKENING ** len(self.idle)
+        least = least_size(self.tol, film.area) * SLACKENING ** (0 if self.passed else len(self.idle))
         sizes = np.maximum(sizes, np.minimum(mesh.sizes, least))
         return relax(self.problem, mesh.moved(mesh.points, sizes), self.monitor, self.tol, lifting)
 

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
-from ..._arrays import Floats, Indices
+from ..._arrays import Floats
 from ..._checks import place
-from ..._invariants import self_crossing
 from ..._kernels.foam import AT_POINT
 from ..._kernels.plateau import unlawful_vertices
 from ..._wire.series import norms
@@ -19,32 +20,42 @@ BETWEEN_JUNCTIONS = np.arccos(-1 / 3)  # the angle at a point
 # The most by which an angle may be off. A junction turns as r^0.6 from its point, so the tangents there are
 # far less exact than the area, and than the angles along it.
 ANGLE_GOAL, ANGLE_LIMIT = np.radians(8), np.radians(15)
+# Of the root of the area that the tolerance allows. A smaller part of a film changes about a hundredth of
+# that area. The orders disagree by as much on where a junction lies, so smaller elements would turn over.
+LEAST_SIZE = 0.3
 
 
-def lawful(problem: Problem, solution: Solution) -> Solution:
+def least_size(tol: float, area: float) -> float:
+    return LEAST_SIZE * math.sqrt(tol * area)
+
+
+def lawful(problem: Problem, solution: Solution, tol: float) -> Solution:
     film, mesh = solution.film, solution.film.mesh
     assert isinstance(mesh, FoamMesh)
     if solution.status != "converged":
         return solution
-    faults = unlawful_vertices(mesh.chain(problem)) or np.flatnonzero(angle_misses(film, mesh) > ANGLE_LIMIT)
+    faults = unlawful_vertices(mesh.chain(problem)) or np.flatnonzero(
+        angle_misses(film, mesh, tol) > ANGLE_LIMIT
+    )
     if not len(faults):
         return solution
     where = place(problem.coordinates.points_out(mesh.points[faults[0]]))
     return Solution(film, "stalled", reason=f"the sheets at {where} do not meet as Plateau's laws ask")
 
 
-def uncrossed(problem: Problem, solution: Solution, points: Floats, faces: Indices) -> Solution:
-    """As these triangles on the film show it."""
-    if solution.status != "converged" or (point := self_crossing(points, faces)) is None:
+def uncrossed(problem: Problem, solution: Solution, point: Floats | None) -> Solution:
+    """`point` is where the film crosses itself, if it does."""
+    if solution.status != "converged" or point is None:
         return solution
     where = place(problem.coordinates.points_out(point))
     return Solution(solution.film, "pierced", reason=f"the film passes through itself, as near {where}")
 
 
-def angle_misses(film: Estimate, mesh: FoamMesh) -> Floats:
+def angle_misses(film: Estimate, mesh: FoamMesh, tol: float) -> Floats:
     """(n,) in radians: at a junction point, and in the mean along each edge of a junction that ends there.
 
-    An edge that reaches a rod is left out, since the film may be singular there.
+    Left out are the edges that reach a rod, where the film may be singular, and the vertices whose edges are
+    too short to be halved at this tolerance.
     """
     space, nodes = film.space, film.iterate.nodes
     misses = np.zeros(len(mesh.points))
@@ -70,4 +81,6 @@ def angle_misses(film: Estimate, mesh: FoamMesh) -> Floats:
     first, second = np.triu_indices(4, 1)
     angles = np.arccos(np.clip((tangents[:, first] * tangents[:, second]).sum(2), -1, 1))
     np.maximum.at(misses, outward[::4, 0], np.abs(angles - BETWEEN_JUNCTIONS).max(1, initial=0))
+    ends = along[:, [0, -1]]
+    misses[ends[norms(nodes[ends[:, 0]] - nodes[ends[:, 1]]) < 2 * least_size(tol, film.area)]] = 0
     return misses

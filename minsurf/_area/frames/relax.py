@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 
 from ..._arrays import Indices
@@ -16,6 +14,7 @@ from ..model.foam import FoamMesh
 from ..model.problem import Problem
 from ..monitor import Monitor, log
 from .crossings import welds
+from .laws import least_size
 from .opening import with_burst_bubble
 from .steps import Step, curved_step, flat_step
 
@@ -29,17 +28,10 @@ FAR = 1e-3  # relative gain of a step above which flat triangles, which are the 
 SLIDE_SHARE = 0.02  # of the tolerance that is left to junctions sliding on rods
 FLAT_TOL = 1e-4  # flat triangles are no more exact than this
 IDLE_SHARE = 0.15  # of the tolerance. Steps that gain less are idle, even if some small part still moves
-# Of the root of the area that the tolerance allows. A junction point that is this near to a rod gains about
-# a hundredth of that area by not being on it, and would need a very fine mesh.
-NEGLIGIBLE = 0.3
 GRADIENT_STEPS = 6  # of a harmonic step, which evens out what is too sharp for Newton's method
 OPENINGS = 4  # rounds of pulls in a row, as a vertex may take several
 WELDINGS = 4  # a crossing that comes back so often is a twist too tight for these triangles
 PATIENCE = 6  # steps for which sheets that touch may go on closing, before the vertex is opened by force
-
-
-def negligible_length(tol: float, area: float) -> float:
-    return NEGLIGIBLE * math.sqrt(tol * area)
 
 
 def relax(
@@ -59,7 +51,6 @@ def relax(
         resting = (mesh.kinds == ON_ROD) | ((mesh.kinds == LANDING) & (mesh.junction_counts == 1))
         resting[[] if lifting is None else lifting] = False
         chain.rest(resting.view(np.uint8))
-    negligible = negligible_length(tol or 0, area)
     last = Step(mesh, np.inf, np.inf, np.inf)
     unlawful_for = bubbles = idle = curved = weldings = 0
     for count in range(STEPS):
@@ -67,9 +58,7 @@ def relax(
         is_tired = idle > PATIENCE or curved > CURVED_STEPS
         is_placed = tol is None or last.slide < SLIDE_SHARE * tol * area
         is_calm = is_tired or (last.strain < AT_REST and is_placed and not last.is_folded)
-        changes = len(last.zips) + _reform(
-            problem, chain, negligible, off_rods=count > 0 and stable and not is_tired
-        )
+        changes = len(last.zips) + _reform(problem, chain, off_rods=count > 0 and stable and not is_tired)
         unlawful_for = unlawful_for + 1 if unlawful_vertices(chain) else 0
         if unlawful_for > (0 if is_calm else PATIENCE):
             chain = _opened(problem, chain, bubbles)
@@ -84,7 +73,7 @@ def relax(
             changes = len(pairs)
             last = last._replace(gain=np.inf)
         if tol is not None:
-            follow_details(chain, FINEST)
+            follow_details(chain, FINEST, least_size(tol, area))
         remesh(chain)
         order = 2 if not stable or (tol is not None and (count == 0 or last.gain < FAR * area)) else 1
         if order == 1 and count > 0 and (last.strain >= STRAIN or changes):
@@ -101,9 +90,8 @@ def relax(
     return last.mesh
 
 
-def _reform(problem: Problem, chain: FoamChain, negligible: float, off_rods: bool) -> int:
+def _reform(problem: Problem, chain: FoamChain, off_rods: bool) -> int:
     """Close what has vanished, and open what gains by it. Returns the number of changes."""
-    chain.negligible = negligible
     resize(chain, problem.largest, problem.smallest, FINEST)
     changes = close_gaps(chain)
     for count in range(OPENINGS):

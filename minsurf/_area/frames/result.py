@@ -25,8 +25,8 @@ def foam_film(problem: FrameProblem, solution: Solution, options: Options) -> Fi
     film, coordinates, mesh = solution.film, problem.coordinates, solution.film.mesh
     assert isinstance(mesh, FoamMesh)
     edge_length = options.edge_length and options.edge_length / coordinates.scale
-    points, faces, tails, places = foam_sample(film, edge_length, options.max_nodes)
-    solution = uncrossed(problem, solution, points, faces)
+    (points, faces, tails, places), crossing = foam_sample(film, edge_length, options.max_nodes)
+    solution = uncrossed(problem, solution, crossing)
     pull, track = _pull(film, mesh), mesh.track
     starts = np.searchsorted(places, track.starts)
     heads = np.roll(tails, -1)

@@ -7,6 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..._arrays import Flags, Floats, Indices
+from ..._invariants import crossing_pairs
 from ..._kernels.nodes import number_nodes
 from ..._wire.series import norms
 from ..curved.estimate import Estimate
@@ -20,16 +21,49 @@ DIVISIONS = 2  # of each side, at least
 # divisions, they then leave the junction within two degrees of the film.
 SAG = 0.015
 HALVINGS = 40  # rounds of that; each point where junctions meet takes about ten
+GROWTH = 100  # of the number of vertices by those, at most
+FLATTENINGS = 4  # tries; flattening an element bends its neighbours, which may then need it too
 
 Wanted = Callable[[Floats, Indices, Floats], Flags]
 
 
-def foam_sample(film: Estimate, edge_length: float | None, max_nodes: int) -> Sample:
-    """Its `boundary` has the first vertex of each edge along the rods, so it may repeat a node."""
-    cutter = FoamCutter(film)
-    if edge_length is None and cutter.vertex_count < min(LARGE, max_nodes // 100):
-        cutter.follow_junctions()
-    return sample(film, edge_length, max_nodes, cutter)
+def foam_sample(film: Estimate, edge_length: float | None, max_nodes: int) -> tuple[Sample, Floats | None]:
+    """The triangles, and a point where they cross, if they do.
+
+    The `boundary` has the first vertex of each edge along the rods, so it may repeat a node.
+    """
+
+    def cut(cutter: FoamCutter) -> Sample:
+        if edge_length is None and cutter.vertex_count < min(LARGE, max_nodes // GROWTH):
+            cutter.follow_junctions()
+        return sample(film, edge_length, max_nodes, cutter)
+
+    return _untangled(film, cut)
+
+
+def crossing_point(film: Estimate) -> Floats | None:
+    """From fewer triangles."""
+    return _untangled(film, lambda cutter: cutter.divided(DIVISIONS))[1]
+
+
+def _untangled(film: Estimate, cut: Callable[[FoamCutter], Sample]) -> tuple[Sample, Floats | None]:
+    """A junction that leaves a rod along the tangent may dip behind it, by far less than the error.
+
+    The elements that do so are flattened, which leaves only the crossings that are real.
+    """
+    space, nodes = film.space, film.iterate.nodes.copy()
+    flat = space.interpolate(nodes, space.mesh.elements, 1)
+    flat[space.rim_nodes] = nodes[space.rim_nodes]
+    tangled = film.folded.nonzero()[0]
+    for _ in range(FLATTENINGS):
+        nodes[space.cells[tangled]] = flat[space.cells[tangled]]
+        cutter = FoamCutter(film, nodes)
+        triangles = cut(cutter)
+        pairs = crossing_pairs(triangles.points, triangles.faces, len(triangles.faces))
+        if not len(pairs):
+            return triangles, None
+        tangled = cutter.parent[pairs.ravel() // (len(triangles.faces) // len(cutter.parent))]
+    return triangles, triangles.points[triangles.faces[pairs[0, 0]]].mean(0)
 
 
 class FoamCutter(Cutter):

@@ -60,9 +60,9 @@ def sample(film: Estimate, edge_length: float | None, max_nodes: int, cutter: Cu
 class Cutter:
     """A film's elements, or pieces of them."""
 
-    def __init__(self, film: Estimate) -> None:
+    def __init__(self, film: Estimate, nodes: Floats | None = None) -> None:
         self.space = space = film.space
-        self.nodes = film.iterate.nodes
+        self.nodes = film.iterate.nodes if nodes is None else nodes
         mesh, table = space.mesh, space.reference
         track = mesh.track
         self.patches = Patches(
