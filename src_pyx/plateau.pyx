@@ -21,7 +21,6 @@ cdef enum:
 cdef int REWEIGHTINGS = 4  # of a pull's direction, which then is within a degree or two of the best
 cdef double DAMPING = 0.1  # of those; without it, a pull along a straight wire would cost nothing
 cdef double OPENING = 0.2  # the length of a pull, over that of the edges there
-cdef double WORTHWHILE = 0.01  # the least gain of a pull off the wire, over its length and the edges'
 
 
 cdef struct Fan:
@@ -45,9 +44,10 @@ cdef struct Pull:
     double[3] direction
 
 
-def pull_apart(Chain chain, bint off_wire=True, bint insistent=True):
+def pull_apart(Chain chain, bint off_wire=True, bint insistent=True, double worthwhile=0.01):
     """Open each vertex at which that gains, and return how many. Those on the wire only if `off_wire`.
 
+    A gain counts if it is `worthwhile` times the length of the pull times that of the edges.
     An unlawful vertex may be at rest, as the cone in a cube is. If `insistent`, it opens all the same.
     """
     cdef Link link
@@ -65,7 +65,7 @@ def pull_apart(Chain chain, bint off_wire=True, bint insistent=True):
             if lawful and not (off_wire and may_lift(chain, v, &link)):
                 continue
             count_work(&chain.work, 64 << min(link.fan_count, MOVABLE))
-            ceiling = INFINITY if insistent and not lawful else -WORTHWHILE * mean_edge(chain, v, &link)
+            ceiling = INFINITY if insistent and not lawful else -worthwhile * mean_edge(chain, v, &link)
             pull = best_pull(chain, v, &link, ceiling)
             if pull.fans:
                 move_fans(chain, v, &link, &pull)

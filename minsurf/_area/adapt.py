@@ -99,7 +99,7 @@ class Adaptation:
                 break
             exponents = self.exponents(mesh)
             film = self._climb(mesh, least_in_elements(exponents, mesh.elements), count == 0, last)
-            if film is None or last or self._is_finished(film) or self._has_stalled(film):
+            if film is None or last or self._is_finished(film) or self.has_stalled(film):
                 break
             sizes, last = refinement(film, exponents, self.tol, self.monitor.options.max_nodes)
             self.limited |= last
@@ -228,7 +228,7 @@ class Adaptation:
             not self.has_flaws(film) or len(self.passed) > UNFOLDINGS or len(film.space.mesh.points) > LARGE
         )
 
-    def _has_stalled(self, film: Estimate) -> bool:
+    def has_stalled(self, film: Estimate) -> bool:
         size = len(film.space.mesh.points)
         self.idle.append(size)
         # The error must fall at least as fast as the mesh grows, which even flat triangles manage.

@@ -54,6 +54,10 @@ class FoamAdaptation(Adaptation):
         """Its topology is free to change, so a fold that stays is a junction's tip, far below the tolerance."""
         return True
 
+    def has_stalled(self, film: Estimate) -> bool:
+        """Refinement is of no use without relaxation."""
+        return super().has_stalled(film) or self.monitor.is_spent
+
     def hold(self, space: Space, lower: Estimate, goal: float) -> None:
         """A fold counts as error in full, and would make the second variation indefinite."""
         super().hold(space, lower, goal)

@@ -58,7 +58,9 @@ def relax(
         is_tired = idle > PATIENCE or curved > CURVED_STEPS
         is_placed = tol is None or last.slide < SLIDE_SHARE * tol * area
         is_calm = is_tired or (last.strain < AT_REST and is_placed and not last.is_folded)
-        changes = len(last.zips) + _reform(problem, chain, off_rods=count > 0 and stable and not is_tired)
+        changes = len(last.zips) + _reform(
+            problem, chain, tol or FLAT_TOL, off_rods=count > 0 and stable and not is_tired
+        )
         unlawful_for = unlawful_for + 1 if unlawful_vertices(chain) else 0
         if unlawful_for > (0 if is_calm else PATIENCE):
             chain = _opened(problem, chain, bubbles)
@@ -90,12 +92,15 @@ def relax(
     return last.mesh
 
 
-def _reform(problem: Problem, chain: FoamChain, off_rods: bool) -> int:
+def _reform(problem: Problem, chain: FoamChain, tol: float, off_rods: bool) -> int:
     """Close what has vanished, and open what gains by it. Returns the number of changes."""
     resize(chain, problem.largest, problem.smallest, FINEST)
     changes = close_gaps(chain)
     for count in range(OPENINGS):
-        pulled = pull_apart(chain, off_rods and count == 0, insistent=False)
+        # A sheet that leaves a rod gains about the square of its pull.
+        pulled = pull_apart(
+            chain, off_rods and count == 0, insistent=False, worthwhile=min(tol, FLAT_TOL) ** 0.5
+        )
         if not pulled:
             break
         changes += pulled

@@ -12,6 +12,7 @@ from ..._arrays import Floats, Indices
 from ..._film import Film
 from ..._frame import Frame
 from ..adapt import Solution
+from ..curved.estimate import Estimate
 from ..frames.adapt import converge
 from ..frames.forms import change_of_form
 from ..frames.matching import matched
@@ -24,13 +25,14 @@ from ..model.foam import FoamMesh
 from ..model.options import Options
 from ..monitor import Monitor, log
 from .attempts import is_better, searched
-from .topology import RIVAL_TOL, counting
+from .topology import counting
 from .warm import LOOSENING, TRAVEL
 
 if TYPE_CHECKING:
     from ..._topology import Search
 
 FLAT_DOUBT = 0.002  # relaxed flat triangles misjudge the ratio of two such films' areas by less than this
+SCREENING = 1e-3  # the tolerance at which a rival is first solved, for a fraction of the cost
 
 Start = Film | tuple[Floats, Indices]
 
@@ -70,21 +72,21 @@ def _least(search: Search, problem: FrameProblem, monitor: Monitor) -> Solution:
         monitor.starting(repr(candidate))
         meshes.append(relax(problem, candidate_foam(problem, candidate), monitor))
     first, *others = sorted(meshes, key=lambda mesh: mesh.area)
-    best, tol = _solved(problem, first, monitor), monitor.options.tol
+    best = _solved(problem, first, monitor)
     for mesh in others:
         if best.status == "converged" and mesh.area > (1 + FLAT_DOUBT) * first.area:
             break
-        rival = _solved(problem, mesh, monitor, max(tol, RIVAL_TOL))
-        if tol < RIVAL_TOL and rival.status == "converged" and _may_win(rival, best):
-            rival = _solved(problem, mesh, monitor)
-        elif tol < RIVAL_TOL:
+        rival = _solved(problem, mesh, monitor, max(monitor.options.tol, SCREENING))
+        if best.status == "converged" and not _may_win(rival.film, best.film):
             continue
+        if monitor.options.tol < SCREENING:
+            rival = _solved(problem, mesh, monitor)
         best = rival if is_better(rival, best) else best
     return best
 
 
-def _may_win(rival: Solution, best: Solution) -> bool:
-    return best.status != "converged" or rival.film.area * (1 - rival.film.error) < best.film.area
+def _may_win(rival: Estimate, best: Estimate) -> bool:
+    return rival.area * (1 - min(rival.error, FLAT_DOUBT)) < best.area * (1 - best.error)
 
 
 def _solved(problem: FrameProblem, mesh: FoamMesh, monitor: Monitor, tol: float | None = None) -> Solution:
