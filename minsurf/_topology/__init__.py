@@ -4,6 +4,7 @@ from .candidate import Candidate
 from .rods import Rods
 from .search import Search
 from .shadow import has_convex_shadow
+from .shares import are_alike, sheet_shares
 from .skeleton import Skeleton
 
-__all__ = ["Candidate", "Rods", "Search", "Skeleton", "has_convex_shadow"]
+__all__ = ["Candidate", "Rods", "Search", "Skeleton", "are_alike", "has_convex_shadow", "sheet_shares"]

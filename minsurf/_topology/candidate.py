@@ -11,9 +11,8 @@ from .._invariants import euler_characteristic, is_orientable, oriented
 from .._kernels.chain import Chain
 from .._lazy import lazy
 from .rules import Rules
+from .shares import are_alike, sheet_shares
 from .skeleton import Skeleton
-
-SAME_SHEETS = 0.05  # share of the area that lies in other sheets on another flat mesh of the same film
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,19 +75,14 @@ class Candidate:
         With junctions, it is whether their sheets have about the same areas, as a mirror image's do too.
         """
         if self.junctions:
-            own, others = sorted((self._sheet_shares, other._sheet_shares), key=len)
-            return bool(np.abs(own - others[: len(own)]).sum() + others[len(own) :].sum() < SAME_SHEETS)
+            return are_alike(self._sheet_shares, other._sheet_shares)
         if (self.euler_characteristic, self.orientable) != (other.euler_characteristic, other.orientable):
             return False
         return self._lies_on(other) and other._lies_on(self)
 
     @lazy
     def _sheet_shares(self) -> Floats:
-        """Of the area, from the largest."""
-        a, b, c = self.own_points[self.faces.T]
-        sheets = np.unique(self.labels, return_inverse=True)[1]
-        areas = np.bincount(sheets, np.linalg.norm(np.cross(b - a, c - a), axis=1))
-        return np.sort(areas)[::-1] / areas.sum()
+        return sheet_shares(self.own_points, self.faces, self.labels)
 
     def _lies_on(self, other: Candidate) -> bool:
         from scipy.spatial import KDTree

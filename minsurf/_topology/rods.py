@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
@@ -123,9 +124,14 @@ def first_greatest(values: Floats) -> int:
     return int((values >= values.max() - TIE).argmax())
 
 
+@cache
+def _gauss(count: int) -> tuple[Floats, Floats]:
+    return np.polynomial.legendre.leggauss(count)
+
+
 def _quadrature(wire: Wire) -> tuple[Floats, Floats]:
     """Rising parameters and their weights: Gauss's rule on each of the wire's pieces."""
-    nodes, weights = np.polynomial.legendre.leggauss(3 * wire._local.degree - 2)
+    nodes, weights = _gauss(3 * wire._local.degree - 2)
     halves = np.diff(wire._breaks)[:, None] / 2
     return (wire._breaks[:-1, None] + halves * (nodes + 1)).ravel(), (halves * weights).ravel()
 

@@ -1,15 +1,16 @@
-"""Tells whether a film with junctions has changed its topology."""
+"""Tells whether a film with junctions has changed its topology, and whether two are the same."""
 
 from __future__ import annotations
 
 import numpy as np
 
+from ..._arrays import Floats
 from ..._kernels.foam import AT_POINT
-from ..._wire.series import norms
 from ..model.connectivity import components
 from ..model.foam import FoamMesh
 
 SLIVER = 1e-3  # of the area. Smaller sheets along the rods come and go with the mesh
+SAME_RELAXED = 0.02  # of the area, that two relaxed meshes of one film have in different sheets
 
 
 def change_of_form(before: FoamMesh, after: FoamMesh) -> str:
@@ -25,7 +26,22 @@ def change_of_form(before: FoamMesh, after: FoamMesh) -> str:
 
 
 def _has_sheets_of(mesh: FoamMesh, other: FoamMesh) -> bool:
-    a, b, c = other.points[other.elements.T]
-    labels, sheet = np.unique(other.loops, return_inverse=True)
-    areas = np.bincount(sheet, norms(np.cross(b - a, c - a)))
-    return bool(np.isin(labels[areas > SLIVER * areas.sum()], mesh.loops).all())
+    is_large = _shares(other) > SLIVER
+    return bool(np.isin(np.unique(other.loops)[is_large], mesh.loops).all())
+
+
+def distinct(meshes: list[FoamMesh]) -> list[FoamMesh]:
+    """From the least, without those that are an earlier one again, or its mirror image."""
+    from ..._topology import are_alike
+
+    kept: list[FoamMesh] = []
+    for mesh in sorted(meshes, key=lambda mesh: mesh.area):
+        if not any(are_alike(_shares(mesh), _shares(other), SAME_RELAXED) for other in kept):
+            kept.append(mesh)
+    return kept
+
+
+def _shares(mesh: FoamMesh) -> Floats:
+    from ..._topology import sheet_shares
+
+    return sheet_shares(mesh.points, mesh.elements, mesh.loops)

@@ -22,6 +22,7 @@ from .problem import FrameProblem
 
 SAMPLES = 200  # points on a rod, to which the distances of edges are measured
 NEAR = 0.02  # of the frame's radius: edges that are nearer to a rod all serve it about as well
+FEW = 4  # faces for each rod, with which some rod is likely to lack the vertex inside it that it needs
 INLAND = 10  # an edge or a vertex off the mesh's boundary must be this many times nearer to be taken
 
 
@@ -60,10 +61,10 @@ def matched(problem: FrameProblem, vertices: Floats, faces: Indices) -> tuple[Dr
     """The mesh in the problem's coordinates, and its labels. Raises InputError if it does not fit."""
     used, renamed = np.unique(faces, return_inverse=True)
     points, faces = problem.coordinates.points_in(vertices[used]), renamed.reshape(-1, 3).astype(np.int32)
-    paths = _paths(problem, points, _Edges.of(faces))
-    if min(map(len, paths)) < 3:  # every rod needs a vertex inside it
+    if len(faces) < FEW * len(problem.wires):
         points, faces = _quartered(points, faces)
-        paths = _paths(problem, points, _Edges.of(faces))
+    while min(map(len, paths := _paths(problem, points, _Edges.of(faces)))) == 2:
+        points, faces = _quartered(points, faces)
     edges = np.concatenate([np.column_stack([path[:-1], path[1:]]) for path in paths])
     rod = np.repeat(np.arange(len(paths), dtype=np.int32), [len(path) - 1 for path in paths])
     along = [parameters_at(problem, w, length_fractions(points[path])) for w, path in enumerate(paths)]
@@ -108,7 +109,7 @@ def _paths(problem: FrameProblem, points: Floats, edges: _Edges) -> list[Indices
         path = stops[:1]
         for here, there in pairwise(stops):
             onward = dijkstra(graph, False, [there], return_predecessors=True)[1][0]
-            if onward[here] < 0:
+            if onward[here] < 0:  # also if both are the same vertex
                 raise _misfit(problem, track[SAMPLES // 2, None], "has no edges along the rod")
             while path[-1] != there:
                 path.append(onward[path[-1]])

@@ -14,7 +14,7 @@ from ..._frame import Frame
 from ..adapt import Solution
 from ..curved.estimate import Estimate
 from ..frames.adapt import converge
-from ..frames.forms import change_of_form
+from ..frames.forms import change_of_form, distinct
 from ..frames.matching import matched
 from ..frames.problem import FrameProblem, in_space
 from ..frames.relax import relax
@@ -71,7 +71,7 @@ def _least(search: Search, problem: FrameProblem, monitor: Monitor) -> Solution:
     for candidate in search.finalists("junctions"):
         monitor.starting(repr(candidate))
         meshes.append(relax(problem, candidate_foam(problem, candidate), monitor))
-    first, *others = sorted(meshes, key=lambda mesh: mesh.area)
+    first, *others = distinct(meshes)
     best = _solved(problem, first, monitor)
     for mesh in others:
         if best.status == "converged" and mesh.area > (1 + FLAT_DOUBT) * first.area:
