@@ -10,6 +10,7 @@ from setuptools import Extension, setup
 # Listed, not globbed: a source archive that lacks one must fail, not give a wheel without it.
 KERNELS = [
     "annealing",
+    "banded",
     "body",
     "chain",
     "chebyshev",
@@ -29,6 +30,7 @@ KERNELS = [
     "guides",
     "hessian",
     "holding",
+    "layout",
     "loads",
     "matrix",
     "newton",

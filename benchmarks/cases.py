@@ -54,3 +54,11 @@ PROBLEMS = {
         "support": minsurf.Sphere((0, 0, 0), 1),
     },
 }
+
+
+def heavy_drop():
+    """The arguments of `solve` for the peer's drop."""
+    return {
+        "support": minsurf.Plane((0, 0, 0), (0, 0, 1), angle=60),
+        "fluid": minsurf.Fluid(1, density=2, gravity=(0, 0, -1)),
+    }

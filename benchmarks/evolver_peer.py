@@ -280,40 +280,40 @@ LADDER = (
 
 # Per case, the starting mesh and script that reached 1e-8 soonest in a search of about
 # 500 runs each, made with the answer known.
-_TUNED: dict[str, tuple[int, str]] = {
-    "enneper": (
+TUNED: dict[tuple[str, float], tuple[int, str]] = {
+    ("enneper", 1e-8): (
         3,
         "hessian_normal on; g 5; u; V; g 5; hessian_seek; lagrange 2; <even>; "
         "integral_order_2d := 2*lagrange_order-2; hessian; lagrange 5; <even>; "
         "integral_order_2d := 2*lagrange_order-2; hessian",
     ),
-    "wavy": (
+    ("wavy", 1e-8): (
         2,
         "hessian_normal on; g 5; u; V; g 5; hessian_seek; lagrange 2; <even>; "
         "integral_order_2d := 2*lagrange_order-2; hessian; lagrange 4; <even>; "
         "integral_order_2d := 2*lagrange_order-2; hessian; lagrange 6; <even>; "
         "integral_order_2d := 2*lagrange_order-2; hessian",
     ),
-    "skew": (
+    ("skew", 1e-8): (
         2,
         "hessian_normal on; g 5; u; V; g 5; hessian_seek; lagrange 2; integral_order_2d := "
         "2*lagrange_order-2; hessian; lagrange 4; integral_order_2d := 2*lagrange_order-2; "
         "hessian; lagrange 6; integral_order_2d := 2*lagrange_order-2; hessian",
     ),
-    "catenoid": (
+    ("catenoid", 1e-8): (
         2,
         "hessian_normal on; hessian_seek; hessian_seek; lagrange 2; <even>; integral_order_2d"
         " := 2*lagrange_order-2; hessian; lagrange 4; <even>; integral_order_2d := "
         "2*lagrange_order-2; hessian; lagrange 5; <even>; integral_order_2d := "
         "2*lagrange_order-2; hessian",
     ),
-    "plane": (
+    ("plane", 1e-8): (
         3,
         "hessian_normal on; hessian_seek; hessian_seek; { foreach vertex vv where fixed and x"
         " < -1+1e-12 and (z < 1e-12 or z > 1-1e-12) do refine vv.edge; u } 3; hessian_seek; "
         "lagrange 2; hessian; lagrange 4; hessian",
     ),
-    "sphere": (
+    ("sphere", 1e-8): (
         2,
         "hessian_normal on; hessian_seek; hessian_seek; lagrange 2; <even>; integral_order_2d"
         " := 2*lagrange_order-2; hessian; lagrange 6; <even>; integral_order_2d := "
@@ -322,7 +322,22 @@ _TUNED: dict[str, tuple[int, str]] = {
 }
 
 
-def tuned(case: str) -> tuple[str, str]:
-    """Datafile and script of the fastest known run to a relative area error of 1e-8."""
-    m, script = _TUNED[case]
+def prepared(case: str, m: int, script: str) -> tuple[str, str]:
+    """The arguments of `run` for an entry of TUNED."""
     return datafile(case, m), script.replace("<even>", EVEN_WIRE_NODES)
+
+
+def tuned(case: str, tol: float = 1e-8) -> tuple[str, str]:
+    """Datafile and script of the fastest known run to this relative error of the area."""
+    return prepared(case, *TUNED[case, tol])
+
+
+# A drop of volume 1 on a plane at 60 degrees, whose weight is 2 for each unit of volume. Its script reached
+# the energy to 1e-8 soonest of 24, with the answer known. The area is from the drop's differential equation.
+DROP = (Path(__file__).parent / "drop.fe").read_text()
+DROP_SCRIPT = (
+    "hessian_normal on; g 5; r; g 5; u; V; g 5; hessian_seek; lagrange 2; integral_order_2d := 5; "
+    "hessian_seek; hessian; lagrange 3; integral_order_2d := 7; hessian; "
+    "lagrange 5; integral_order_2d := 11; hessian"
+)
+DROP_AREA = 4.35995551619

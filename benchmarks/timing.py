@@ -14,6 +14,17 @@ def timed(function):
     return measure
 
 
+def worked(function):
+    """A measure for `best_in_turns`: the processor time of one call, which other programs do not add to."""
+
+    def measure():
+        began = time.process_time()
+        function()
+        return time.process_time() - began
+
+    return measure
+
+
 def best_in_turns(measures, rounds):
     """The least value of each measure, taking them in turn `rounds` times."""
     return [

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 from cases import random_polygon, sampled, wavy
-from timing import best_in_turns, timed
+from timing import best_in_turns, worked
 
 import minsurf
 
@@ -42,7 +42,7 @@ def main():
         calls = [
             partial(follow, partial(solve, **options), make, path, first, warm) for warm in (False, True)
         ]
-        cold, warm = np.array(best_in_turns([timed(call) for call in calls], 3)) / STEPS
+        cold, warm = np.array(best_in_turns([worked(call) for call in calls], 5)) / STEPS
         method = f"`{solve.__name__}`" + "".join(f", `{key}={value:g}`" for key, value in options.items())
         print(f"| {name} | {method} | {1e3 * cold:.1f} ms | {1e3 * warm:.1f} ms | {cold / warm:.1f} |")
 

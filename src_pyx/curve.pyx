@@ -144,13 +144,12 @@ cdef class Curve:
         cdef double[MAX_DIM] unwanted
         if n == 0:
             return result
-        with nogil:
-            if derivative == 0:
-                self.evaluate_all(&at[0], n, &out[0, 0], NULL)
-            else:
-                for j in range(n):
-                    if derivative == 1:
-                        self.evaluate(at[j], unwanted, &out[j, 0], NULL)
-                    else:
-                        self.evaluate(at[j], unwanted, NULL, &out[j, 0])
+        if derivative == 0:
+            self.evaluate_all(&at[0], n, &out[0, 0], NULL)
+        else:
+            for j in range(n):
+                if derivative == 1:
+                    self.evaluate(at[j], unwanted, &out[j, 0], NULL)
+                else:
+                    self.evaluate(at[j], unwanted, NULL, &out[j, 0])
         return result

@@ -324,22 +324,26 @@ cdef class AreaElements(ElementMatrices):
 
         To second order, that is the area by which `other` exceeds a minimal surface `nodes`.
         """
-        cdef int m = self.cells.shape[0], b, e, which, count
-        result = np.empty(m)
-        cdef double[::1] energy = result
-        cdef int[LANES] elements
-        cdef lanes total
-        cdef Py_ssize_t effort = 0
+        result = np.empty(self.cells.shape[0])
+        cdef double[::1] out = result
         with nogil:
-            for b in range(batch_count(m)):
-                e = b * LANES
-                count_work(&effort, self.state.k * self.rule.points)
-                count = consecutive(e, m, elements)
-                frame_batch(&self.state, self.d, &nodes[0, 0], elements, self.rule)
-                compare_batch(&self.state, self.d, &other[0, 0], elements, self.rule, &total)
-                for which in range(count):
-                    energy[e + which] = 0.5 * max(lane(&total)[which], 0) + 1e-300
+            self.compare(&nodes[0, 0], &other[0, 0], &out[0])
         return result
+
+    cdef int compare(self, const double* nodes, const double* other, double* out) except -1 nogil:
+        """`out` gets the `difference`."""
+        cdef int m = self.cells.shape[0], b, which, count
+        cdef int[LANES] elements
+        cdef Py_ssize_t effort = 0
+        cdef lanes total
+        for b in range(batch_count(m)):
+            count_work(&effort, self.state.k * self.rule.points)
+            count = consecutive(b * LANES, m, elements)
+            frame_batch(&self.state, self.d, nodes, elements, self.rule)
+            compare_batch(&self.state, self.d, other, elements, self.rule, &total)
+            for which in range(count):
+                out[elements[which]] = 0.5 * max(lane(&total)[which], 0) + 1e-300
+        return 0
 
     def normals(self, const double[:, ::1] nodes, const int[::1] starts):
         """Directions (unknowns, d), with those of node v from row `starts[v]`.
@@ -364,38 +368,36 @@ cdef class AreaElements(ElementMatrices):
         finally:
             release(&scratch)
 
-    def conormals(self, const double[:, ::1] nodes, const int[::1] sides, const int[:, ::1] local):
-        """Outward tangent vectors (s, p + 1, d) at the nodes `local[j]` of side `sides[j]`, numbered 3 e + i.
+    cdef void find_conormals(
+        self, const double* nodes, const int[::1] sides, const int* local, double[:, :, ::1] out
+    ) noexcept nogil:
+        """`out` (s, p + 1, d) gets the outward tangents at the places `local` (s, p + 1) of `sides` 3 e + i.
 
         Their length is the speed along the side, for a parameter in [0, 1].
         """
-        cdef int d = self.d, batch, j, which, i, k, side, count
-        result = np.empty((sides.shape[0], local.shape[1], d))
-        cdef double[:, :, ::1] out = result
+        cdef int d = self.d, n = out.shape[1], batch, j, which, i, k, side, count
         cdef int[LANES] elements
         cdef const lanes* frame
         cdef const Metric* metric
         cdef double a, b, c, x, y  # the last two are the side's tangent, along e1 and e2
-        with nogil:
-            for batch in range(batch_count(sides.shape[0])):
-                j = batch * LANES
-                count = consecutive(j, sides.shape[0], elements)
-                for which in range(LANES):
-                    elements[which] = sides[elements[which]] // 3
-                frame_batch(&self.state, d, &nodes[0, 0], elements, self.node_rule)
-                for which in range(count):
-                    side = sides[j + which] % 3
-                    for i in range(local.shape[1]):
-                        frame = self.state.tangents + 2 * d * local[j + which, i]
-                        metric = self.state.metrics + local[j + which, i]
-                        a = lane(&metric.a)[which]
-                        b = lane(&metric.b)[which]
-                        c = lane(&metric.c)[which]
-                        x = b - a if side == 0 else -b if side == 1 else a
-                        y = c if side == 0 else -c if side == 1 else 0
-                        for k in range(d):
-                            out[j + which, i, k] = y * lane(frame + k)[which] - x * lane(frame + d + k)[which]
-        return result
+        for batch in range(batch_count(sides.shape[0])):
+            j = batch * LANES
+            count = consecutive(j, sides.shape[0], elements)
+            for which in range(LANES):
+                elements[which] = sides[elements[which]] // 3
+            frame_batch(&self.state, d, nodes, elements, self.node_rule)
+            for which in range(count):
+                side = sides[j + which] % 3
+                for i in range(n):
+                    frame = self.state.tangents + 2 * d * local[(j + which) * n + i]
+                    metric = self.state.metrics + local[(j + which) * n + i]
+                    a = lane(&metric.a)[which]
+                    b = lane(&metric.b)[which]
+                    c = lane(&metric.c)[which]
+                    x = b - a if side == 0 else -b if side == 1 else a
+                    y = c if side == 0 else -c if side == 1 else 0
+                    for k in range(d):
+                        out[j + which, i, k] = y * lane(frame + k)[which] - x * lane(frame + d + k)[which]
 
     def linearise(
         self, const double[:, ::1] nodes, const double[:, ::1] directions, double exactness, int widest

@@ -6,6 +6,8 @@ docs/code.md derives it. Every array has an entry for each element, unless its s
 from libc.math cimport INFINITY, fabs, log, pi, pow, sin
 
 from minsurf._kernels.energy cimport ROUNDING, Iterate
+from minsurf._kernels.flat cimport find_creases
+from minsurf._kernels.layout cimport Links
 
 import numpy as np
 
@@ -23,14 +25,6 @@ cdef double SINGULAR_PART = 4.0  # of a corner element's first change, as measur
 cdef double GAP_SHARE = 0.1  # of the area between an edge and its wire: the conormal is only approximate
 cdef double ALIGNED = 0.2  # an element that turns further than this cosine from its triangle is not trusted
 cdef double CREASED = -0.2  # nor is one that meets a neighbour at a sharper cosine
-
-
-def total(const double[::1] values):
-    cdef double result = 0
-    cdef Py_ssize_t i
-    for i in range(values.shape[0]):
-        result += values[i]
-    return result
 
 
 def mark_corners(
@@ -61,7 +55,7 @@ def least_in_elements(const double[::1] values, const int[:, ::1] elements):
     return result
 
 
-def calibrate(double[::1] changes, double area, double gained, double left):
+cdef void calibrate(double[::1] changes, double area, double gained, double left) noexcept nogil:
     """Bring `changes` of shape (in and out), in Dirichlet's norm, into line with what else is known.
 
     Quadrature and the wire's interpolation change the `area` without changing the shape. A move along a soft
@@ -78,21 +72,29 @@ def calibrate(double[::1] changes, double area, double gained, double left):
         changes[e] *= factor
 
 
-def extrapolate(
-    const double[::1] last, const double[::1] before, int earlier_rise, const double[::1] exponents,
-    int order, int stride, bint has_skipped, bint has_body
+def find_changes(
+    Iterate iterate not None, const double[:, ::1] raised, const double[::1] exponents, below, int stride
 ):
-    """The ratio for one order of the `last` changes to those `before`, and the sum of those still to come.
+    """Three rows: the last changes, their ratios for one order to those before, and the sum of those to come.
 
-    Changes that fall by the ratio q leave q / (1 - q) of the last one to come. An element at a corner may
-    hide under a fast-falling part one that falls as order^(-4 exponent), so there q has a floor. `before` is
-    None at order 2, and came from the `earlier_rise` in order. The orders to come are `stride` apart; if this
-    one `has_skipped` any, the sum is only a forecast.
+    The last are from the film below, whose nodes in this space are `raised`. Changes that fall by the ratio q
+    leave q / (1 - q) of the last one to come. An element at a corner may hide under a fast-falling part one
+    that falls as order^(-4 exponent), so there q has a floor. The orders to come are `stride` apart.
+
+    `below` is None at order 2. Or else it has the changes before, the rises in order that made those and the
+    last, and the other arguments of `calibrate`. After a rise of more than `stride`, the sum is a forecast.
     """
-    result = np.empty(last.shape[0]), np.empty(last.shape[0])
-    cdef double[::1] ratios = result[0], tails = result[1]
-    cdef double safety = SAFETY, likely
-    cdef int e
+    result = np.empty((3, exponents.shape[0]))
+    cdef double[:, ::1] rows = result
+    cdef double[::1] last = rows[0], ratios = rows[1], tails = rows[2]
+    cdef const double[::1] before = None
+    cdef int order = iterate.owner.side.nodes - 1, earlier_rise = 1, rise = 1, e
+    cdef double safety = SAFETY, likely, area, gained, left
+    with nogil:
+        iterate.owner.elements.compare(iterate.state.nodes, &raised[0, 0], &last[0])
+    if below is not None:
+        before, earlier_rise, rise, area, gained, left = below
+        calibrate(last, area, gained, left)
     for e in range(last.shape[0]):
         likely = TYPICAL
         if before is not None:
@@ -106,49 +108,55 @@ def extrapolate(
         tails[e] = last[e] * max(safety * likely / (1 - likely), LEAST_SHARE)
         if exponents[e] < REFLEX:
             tails[e] *= REFLEX_SAFETY
-        if has_body:
+        if iterate.owner.has_body:
             tails[e] *= BODY_SAFETY
-        if has_skipped:
+        if rise > stride:
             tails[e] *= max(likely, FASTEST)
     return result
 
 
 def add_doubts(
-    const double[::1] tails, const double[:, ::1] gaps, const int[::1] sides, Iterate iterate not None,
-    const double[::1] bends, double elsewhere, double area
+    const double[::1] tails, const double[:, ::1] gaps, Links links not None, Iterate iterate not None,
+    double elsewhere, double area
 ):
-    """Each element's error, whether it is folded, how many are, and the film's error over its `area`.
+    """Each element's error, the least cosine of its bends, and whether it is folded; and two totals.
 
-    To the `tails` are added the doubts in the `gaps` (2, k) of the rim's `sides` (k,). A folded element, by
-    its alignment or the cosine of its `bends`, is doubted whole. `elsewhere` is an error that belongs to
-    none.
+    Those are the number of folds, and the film's error over its `area`. To the `tails` are added the doubts
+    in the `gaps` (2, k) of the rim. A folded element is doubted whole. `elsewhere` is an error of no element.
     """
-    result = np.empty(tails.shape[0]), np.empty(tails.shape[0], bool)
-    cdef double[::1] errors = result[0]
-    cdef unsigned char[::1] folded = result[1]
+    cdef int m = tails.shape[0], folds = 0, e
+    table, flags = np.empty((2, m)), np.empty(m, bool)
+    cdef double[:, ::1] rows = table
+    cdef double[::1] errors = rows[0], bends = rows[1]
+    cdef unsigned char[::1] folded = flags
     cdef double error = elsewhere
-    cdef int folds = 0, e
-    for e in range(tails.shape[0]):
+    find_creases(
+        iterate.state.nodes, iterate.owner.d, links.elements, links.neighbours, &errors[0], &bends[0]
+    )
+    for e in range(m):
         errors[e] = tails[e]
-    for e in range(sides.shape[0]):
-        errors[sides[e] // 3] += gaps[1, e] + GAP_SHARE * fabs(gaps[0, e])
-    for e in range(tails.shape[0]):
+    for e in range(links.sides.shape[0]):
+        errors[links.sides[e] // 3] += gaps[1, e] + GAP_SHARE * fabs(gaps[0, e])
+    for e in range(m):
         folded[e] = iterate.state.alignment[e] < ALIGNED or bends[e] < CREASED
         if folded[e]:
             errors[e] = max(errors[e], iterate.state.areas[e])
             folds += 1
         error += errors[e]
-    return result[0], result[1], folds, error / fabs(area) + ROUNDING / 2
+    return table[0], table[1], flags, folds, error / fabs(area) + ROUNDING / 2
 
 
 def forecast_errors(
     const double[::1] errors, const double[::1] last, const double[::1] ratios, const double[::1] exponents,
     const unsigned char[::1] folded, Iterate iterate not None, int now, int order
 ):
-    """The `errors` of order `now` at a higher `order`. At order 2 only corners and folds can be judged."""
+    """The `errors` of order `now` at a higher `order`, and their sum.
+
+    At order 2 only corners and folds can be judged.
+    """
     result = np.empty(errors.shape[0])
     cdef double[::1] out = result
-    cdef double power, share
+    cdef double total = 0, power, share
     cdef int e
     for e in range(errors.shape[0]):
         if folded[e]:
@@ -166,4 +174,5 @@ def forecast_errors(
             out[e] = errors[e] * share + 1e-300
         else:
             out[e] = errors[e] + 1e-300
-    return result
+        total += out[e]
+    return result, total

@@ -13,11 +13,10 @@ import numpy as np
 def total_area(const double[:, ::1] x, const int[:, ::1] elements):
     cdef double total = 0
     cdef int t
-    with nogil:
-        for t in range(elements.shape[0]):
-            total += double_area(
-                &x[elements[t, 0], 0], &x[elements[t, 1], 0], &x[elements[t, 2], 0], x.shape[1]
-            )
+    for t in range(elements.shape[0]):
+        total += double_area(
+            &x[elements[t, 0], 0], &x[elements[t, 1], 0], &x[elements[t, 2], 0], x.shape[1]
+        )
     return 0.5 * total
 
 
@@ -52,25 +51,28 @@ def cotangent_system(const double[:, ::1] x, const int[:, ::1] elements, const d
 
 
 cdef void find_creases(
-    const double[:, ::1] x, const int[:, ::1] elements, const int[:, ::1] neighbours, double* longest,
+    const double* x, int d, const int[:, ::1] elements, const int[:, ::1] neighbours, double* longest,
     double* least
 ) noexcept nogil:
-    cdef int d = x.shape[1], t, i, u, far
+    """Set the results of `creases`, for the points x (n, d)."""
     cdef const double* p
     cdef const double* q
+    cdef const double* a
     cdef double cosine, square
+    cdef int t, i, u, far
     for t in range(elements.shape[0]):
         least[t] = 1
     for t in range(elements.shape[0]):
         square = 0
         for i in range(3):
-            p = &x[elements[t, after(i)], 0]
-            q = &x[elements[t, before(i)], 0]
+            p = x + <Py_ssize_t>elements[t, after(i)] * d
+            q = x + <Py_ssize_t>elements[t, before(i)] * d
             u = neighbours[t, i]
             square = max(square, corner_dot(p, q, q, d))
             if u > t:
                 far = other_slot(&elements[u, 0], elements[t, after(i)], elements[t, before(i)])
-                cosine = hinge_cosine(p, q, &x[elements[t, i], 0], &x[elements[u, far], 0], d)
+                a = x + <Py_ssize_t>elements[t, i] * d
+                cosine = hinge_cosine(p, q, a, x + <Py_ssize_t>elements[u, far] * d, d)
                 least[t] = min(least[t], cosine)
                 least[u] = min(least[u], cosine)
         longest[t] = sqrt(square)
@@ -80,8 +82,7 @@ def creases(const double[:, ::1] x, const int[:, ::1] elements, const int[:, ::1
     """Each triangle's longest side, and the least cosine of its bends (-1 where it is folded flat)."""
     result = np.empty(elements.shape[0]), np.empty(elements.shape[0])
     cdef double[::1] longest = result[0], least = result[1]
-    with nogil:
-        find_creases(x, elements, neighbours, &longest[0], &least[0])
+    find_creases(&x[0, 0], x.shape[1], elements, neighbours, &longest[0], &least[0])
     return result
 
 
@@ -94,12 +95,11 @@ def sharp_creases(
     cdef double* longest = take_zeros(&pool, 2 * <size_t>m)
     cdef double* cosines = longest + m
     cdef double least = 1, squares = 0
-    with nogil:
-        find_creases(x, elements, neighbours, longest, cosines)
-        for t in range(m):
-            least = min(least, cosines[t])
-            if cosines[t] < sharp:
-                squares += longest[t] * longest[t]
+    find_creases(&x[0, 0], x.shape[1], elements, neighbours, longest, cosines)
+    for t in range(m):
+        least = min(least, cosines[t])
+        if cosines[t] < sharp:
+            squares += longest[t] * longest[t]
     release(&pool)
     return least, squares
 
@@ -135,18 +135,17 @@ def angle_sums(const double[:, ::1] x, const int[:, ::1] elements, const int[::1
     cdef Pool pool = Pool(NULL)
     cdef Turn* turns = <Turn*>take_zeros(&pool, 3 * x.shape[0])
     cdef double twice, cosine
-    with nogil:
-        for v in range(x.shape[0]):
-            turns[v].x = 1
-        for t in range(elements.shape[0]):
-            twice = double_area(&x[elements[t, 0], 0], &x[elements[t, 1], 0], &x[elements[t, 2], 0], d)
-            for i in range(3):
-                v = elements[t, i]
-                cosine = corner_dot(&x[v, 0], &x[elements[t, after(i)], 0], &x[elements[t, before(i)], 0], d)
-                add_angle(turns + v, cosine, twice)
-        for v in range(x.shape[0]):
-            total[v] = pi * (2 * turns[v].whole + 1) - atan2(turns[v].y + 0.0, -turns[v].x)
-            flags[v] = is_branch_point(total[v], label[v] == INNER)
+    for v in range(x.shape[0]):
+        turns[v].x = 1
+    for t in range(elements.shape[0]):
+        twice = double_area(&x[elements[t, 0], 0], &x[elements[t, 1], 0], &x[elements[t, 2], 0], d)
+        for i in range(3):
+            v = elements[t, i]
+            cosine = corner_dot(&x[v, 0], &x[elements[t, after(i)], 0], &x[elements[t, before(i)], 0], d)
+            add_angle(turns + v, cosine, twice)
+    for v in range(x.shape[0]):
+        total[v] = pi * (2 * turns[v].whole + 1) - atan2(turns[v].y + 0.0, -turns[v].x)
+        flags[v] = is_branch_point(total[v], label[v] == INNER)
     release(&pool)
     return sums, branched
 
@@ -155,11 +154,10 @@ def thin_share(const double[:, ::1] x, const int[:, ::1] elements):
     """The share of the triangles that have an angle below 21 degrees."""
     cdef int t, count = 0
     cdef double least = sin(21 * pi / 180) ** 2
-    with nogil:
-        for t in range(elements.shape[0]):
-            count += least > shape(
-                &x[elements[t, 0], 0], &x[elements[t, 1], 0], &x[elements[t, 2], 0], x.shape[1]
-            )
+    for t in range(elements.shape[0]):
+        count += least > shape(
+            &x[elements[t, 0], 0], &x[elements[t, 1], 0], &x[elements[t, 2], 0], x.shape[1]
+        )
     return count / <double>elements.shape[0]
 
 

@@ -228,28 +228,26 @@ cdef class Guides:
                     largest = max(largest, fabs(amounts[u]))
         return largest
 
-    def find_feet(self, const double[:, ::1] nodes, double[:, :, ::1] feet):
+    cdef int find_feet(self, const double* nodes, int d, double* feet) except -1 nogil:
         """The lines' rows of `feet` (k, p + 1, d; out) get their `nodes`, moved onto the supports."""
-        cdef int d = nodes.shape[1], j, e, count
+        cdef Py_ssize_t size = (self.order + 1) * d
+        cdef int j, e, count
         cdef const Line* line
         cdef double* points
         for j in range(self.line_count):
             line = self.lines + j
             count = line.edges * self.order + 1
-            points = self.gathered(&nodes[0, 0], d, line.nodes, count, 0)
+            points = self.gathered(nodes, d, line.nodes, count, 0)
             (<Surface>line.surface).move_onto(points, count, d)
             for e in range(line.edges):
-                memcpy(
-                    &feet[line.first + e, 0, 0], points + e * self.order * d,
-                    feet.shape[1] * d * sizeof(double)
-                )
+                memcpy(feet + (line.first + e) * size, points + e * self.order * d, size * sizeof(double))
+        return 0
 
-    def find_gaps(
-        self, const double[:, ::1] nodes, const double[:, :, ::1] conormals, Side side not None,
-        double[:, ::1] gaps
-    ):
-        """The lines' columns of `gaps` (2, k; out) get what `Outline.gaps` gives for the edges on a wire."""
-        cdef int d = nodes.shape[1], j, e, q, i, k, count
+    cdef int find_gaps(
+        self, const double* nodes, const double[:, :, ::1] conormals, Side side, double[:, ::1] gaps
+    ) except -1 nogil:
+        """Set the lines' columns of `gaps` (2, k), which are as from `Layout.measure_edges`."""
+        cdef int d = conormals.shape[2], j, e, q, i, k, count
         cdef const Line* line
         cdef double* own
         cdef double* points
@@ -258,7 +256,7 @@ cdef class Guides:
         for j in range(self.line_count):
             line = self.lines + j
             count = line.edges * self.order + 1
-            own = self.gathered(&nodes[0, 0], d, line.nodes, count, 2 * d * (side.points // self.order + 1))
+            own = self.gathered(nodes, d, line.nodes, count, 2 * d * (side.points // self.order + 1))
             points = own + count * d
             count = line.edges * side.points
             feet = points + count * d
@@ -284,6 +282,7 @@ cdef class Guides:
                     points += d
                 gaps[0, e] = missed
                 gaps[1, e] = fabs(missed)
+        return 0
 
     def turns_sharply(self, const double[:, ::1] nodes, double cosine):
         """Whether a line that is not on a plate turns with less than this cosine at any node."""

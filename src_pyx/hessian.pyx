@@ -260,6 +260,13 @@ cdef class Hessian:
             is_regular = self.factorise_most_exact(&iterate.state)
         return is_regular
 
+    def forget(self):
+        """Let go of the solver and the motions, to save memory. Only `exactness` may be asked for then."""
+        self.solver = None
+        self.motions = None
+        self.exactness = 0
+        release(&self.pool)
+
     @property
     def directions(self):
         """A copy of those of the unknowns, (unknowns, d)."""

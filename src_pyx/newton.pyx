@@ -155,10 +155,22 @@ cdef class Newton:
             self.settled = False  # the fluid is on its way somewhere, and needs a new mesh to get there
             return False
         if self.settled and not self.energy.guides.on_plate:  # there, other nodes may be held by now
+            self.turn_with_supports()
             self.hessian.find_step(self.now, &self.following)
             self.remaining = self.following.change
             self.has_following = self.following.gain <= REUSE * self.step.gain
         return not self.settled or self.remaining >= enough
+
+    cdef int turn_with_supports(self) except -1 nogil:
+        """Keep the directions of contact lines within their supports, though the factorisation stays.
+
+        On a curved one they would else feel its reaction. Beyond three dimensions their basis might jump.
+        """
+        if self.energy.guides.line_count and self.energy.d == 3:
+            self.energy.guides.point_across(
+                self.now.nodes, self.now.gradient, self.energy.side, &self.motions.moves
+            )
+        return 0
 
     cdef int leave_saddle(self, double enough) except -1 nogil:
         """At rest on an indefinite second variation: follow its softest mode while the energy falls."""

@@ -4,12 +4,41 @@ An element of order p lists its 3 vertices, then the p - 1 nodes on each side i 
 vertex i + 2, then its inner nodes.
 """
 
-from libc.string cimport memset
-
-from minsurf._kernels.dense cimport MAX_DIM, complete_basis, dot, orthonormalise, padded, subtract_product
+from minsurf._kernels.batches cimport batch_count, consecutive, gather_nodes
+from minsurf._kernels.dense cimport (
+    LANES, MAX_DIM, apply_table, complete_basis, dot, lane, lanes, orthonormalise, vectorised
+)
+from minsurf._kernels.memory cimport Pool, release, take_lanes
 from minsurf._kernels.triangulation cimport after, before, other_slot
 
 import numpy as np
+
+
+cdef int number_cells(
+    const int[:, ::1] elements, const int[:, ::1] mates, int n, int order, int[:, ::1] cells
+) noexcept nogil:
+    """Set the `cells` of `number_nodes`, and return the total."""
+    cdef int per_side = order - 1, per_element = cells.shape[1], t, i, j, u, far
+    cdef bint aligned
+    for t in range(elements.shape[0]):
+        for i in range(3):
+            cells[t, i] = elements[t, i]
+            u = mates[t, i]
+            if 0 <= u < t:  # it has numbered this side
+                far = other_slot(&elements[u, 0], elements[t, after(i)], elements[t, before(i)])
+                aligned = elements[u, after(far)] == elements[t, after(i)]
+                for j in range(per_side):
+                    cells[t, 3 + i * per_side + j] = cells[
+                        u, 3 + far * per_side + (j if aligned else per_side - 1 - j)
+                    ]
+            else:
+                for j in range(per_side):
+                    cells[t, 3 + i * per_side + j] = n + j
+                n += per_side
+        for j in range(3 * order, per_element):
+            cells[t, j] = n
+            n += 1
+    return n
 
 
 def number_nodes(const int[:, ::1] elements, const int[:, ::1] mates, int n, int order):
@@ -17,55 +46,31 @@ def number_nodes(const int[:, ::1] elements, const int[:, ::1] mates, int n, int
 
     `mates` (m, 3) has for each side an earlier element on that edge, if there is one, as neighbours do.
     """
-    cdef int per_side = order - 1, per_element = (order + 1) * (order + 2) // 2, t, i, j, u, far
-    result = np.empty((elements.shape[0], per_element), np.int32)
-    cdef int[:, ::1] cells = result
-    cdef bint aligned
-    with nogil:
-        for t in range(elements.shape[0]):
-            for i in range(3):
-                cells[t, i] = elements[t, i]
-                u = mates[t, i]
-                if 0 <= u < t:  # it has numbered this side
-                    far = other_slot(&elements[u, 0], elements[t, after(i)], elements[t, before(i)])
-                    aligned = elements[u, after(far)] == elements[t, after(i)]
-                    for j in range(per_side):
-                        cells[t, 3 + i * per_side + j] = cells[
-                            u, 3 + far * per_side + (j if aligned else per_side - 1 - j)
-                        ]
-                else:
-                    for j in range(per_side):
-                        cells[t, 3 + i * per_side + j] = n + j
-                    n += per_side
-            for j in range(3 * order, per_element):
-                cells[t, j] = n
-                n += 1
-    return result, n
+    result = np.empty((elements.shape[0], (order + 1) * (order + 2) // 2), np.int32)
+    return result, number_cells(elements, mates, n, order, result)
 
 
-def rim_nodes(
-    const int[:, ::1] cells, int count, int d, const int[:, :, ::1] along, const int[::1] sides,
-    const int[::1] against, const int[::1] label
-):
-    """For the k edges of a `Rim`: their nodes' places in the elements, and their numbers, (k, p + 1).
-
-    `along[against, i]` lists the places along side i. The third result is the number of unknowns at each of
-    the `count` nodes: none on a wire, and else d - 2, since a move along the film changes nothing.
-    """
-    table = np.empty((2, sides.shape[0], along.shape[2]), np.int32)
-    counts = np.empty(count, np.uint8)
-    cdef int[:, :, ::1] out = table
-    cdef unsigned char[::1] unknowns = counts
-    cdef int e, j
-    with nogil:
-        memset(&unknowns[0], d - 2, count)
-        for e in range(sides.shape[0]):
-            for j in range(along.shape[2]):
-                out[0, e, j] = along[against[e], sides[e] % 3, j]
-                out[1, e, j] = cells[sides[e] // 3, out[0, e, j]]
-                if label[e] >= 0:
-                    unknowns[out[1, e, j]] = 0
-    return table[0], table[1], counts
+cdef vectorised transfer_batch(
+    const double* nodes, int d, const int[:, ::1] cells, const double[:, ::1] matrix,
+    const int[:, ::1] new_cells, const int* elements, int count, lanes* local, double* out
+) noexcept nogil:
+    """`out` gets the new nodes of `count` of the `elements`. `local` is scratch."""
+    cdef lanes* values = local + cells.shape[1] * d
+    cdef const double* origin
+    cdef double* x
+    cdef int which, e, i, k
+    gather_nodes(nodes, d, &cells[0, 0], cells.shape[1], elements, local)
+    apply_table(values, &matrix[0, 0], matrix.shape[1], local, d, cells.shape[1])
+    for which in range(count):
+        e = elements[which]
+        for i in range(3):  # the vertices stay exactly where they are
+            for k in range(d):
+                out[<Py_ssize_t>new_cells[e, i] * d + k] = nodes[<Py_ssize_t>cells[e, i] * d + k]
+        origin = nodes + <Py_ssize_t>cells[e, 0] * d
+        for i in range(3, new_cells.shape[1]):
+            x = out + <Py_ssize_t>new_cells[e, i] * d
+            for k in range(d):
+                x[k] = origin[k] + lane(values + i * d + k)[which]
 
 
 def transfer(
@@ -73,55 +78,17 @@ def transfer(
     const int[:, ::1] new_cells, int count
 ):
     """The `count` nodes of `new_cells` on the same surface. `matrix` (k, padded new k) interpolates."""
-    cdef int d = nodes.shape[1], rows = padded(d), wide = matrix.shape[1], e, i, k
+    cdef int d = nodes.shape[1], m = cells.shape[0], b, size
     result = np.empty((count, d))
     cdef double[:, ::1] out = result
-    cdef double[::1] space = np.zeros(rows * (wide + cells.shape[1]))
-    cdef double* values = &space[0]
-    cdef double* local = values + rows * wide
-    with nogil:
-        for e in range(cells.shape[0]):
-            for i in range(cells.shape[1]):
-                for k in range(d):
-                    local[i * rows + k] = nodes[cells[e, 0], k] - nodes[cells[e, i], k]
-            memset(values, 0, rows * wide * sizeof(double))
-            for k in range(0, rows, 4):
-                subtract_product(
-                    values + k * wide, wide, local + k, rows, &matrix[0, 0], wide, wide, cells.shape[1]
-                )
-            for i in range(new_cells.shape[1]):
-                for k in range(d):
-                    out[new_cells[e, i], k] = (
-                        nodes[cells[e, i], k] if i < 3 else nodes[cells[e, 0], k] + values[k * wide + i]
-                    )
+    cdef Pool pool = Pool(NULL)
+    cdef lanes* local = take_lanes(&pool, (cells.shape[1] + matrix.shape[1]) * d)
+    cdef int[LANES] elements
+    for b in range(batch_count(m)):
+        size = consecutive(b * LANES, m, elements)
+        transfer_batch(&nodes[0, 0], d, cells, matrix, new_cells, elements, size, local, &out[0, 0])
+    release(&pool)
     return result
-
-
-def bend(
-    double[:, ::1] nodes, const int[:, ::1] cells, const int[::1] sides, const int[:, ::1] local,
-    const double[:, :, ::1] targets, const double[:, :, ::1] blend
-):
-    """Move the nodes `local[j]` of side `sides[j]` to `targets[j]`, and the inner nodes with them.
-
-    `blend[i]` (inner nodes, p - 1) extends a move of side i smoothly, which keeps the order of accuracy.
-    """
-    cdef int inner = local.shape[1] - 2, d = nodes.shape[1], j, i, k, r, e, side, v, place
-    cdef double move
-    with nogil:
-        for j in range(sides.shape[0]):
-            e = sides[j] // 3
-            side = sides[j] % 3
-            for i in range(1, inner + 1):
-                v = cells[e, local[j, i]]
-                place = local[j, i] - 3 - side * inner
-                for k in range(d):
-                    move = targets[j, i, k] - nodes[v, k]
-                    for r in range(blend.shape[1]):
-                        nodes[cells[e, 3 * inner + 3 + r], k] += move * blend[side, r, place]
-        for j in range(sides.shape[0]):  # only now, since sheets that rest on one rod share these nodes
-            for i in range(1, inner + 1):
-                for k in range(d):
-                    nodes[cells[sides[j] // 3, local[j, i]], k] = targets[j, i, k]
 
 
 def resolve(const double[:, ::1] vectors, const int[::1] starts, const double[:, ::1] directions):

@@ -8,7 +8,6 @@ from minsurf._kernels.dense cimport (
     LANES, MAX_DIM, ZERO, corner_dot, distance, double_area, lane, lanes, take_roots, unrolled, vectorised
 )
 from minsurf._kernels.nodes cimport MAX_ORDER
-from minsurf._kernels.tables cimport Side
 
 import numpy as np
 
@@ -275,6 +274,9 @@ cdef class Outline:
         self.spread(wire, t0, t1, &fraction, 1, &t)
         return self.wrap(wire, t)
 
+    cdef void points_on(self, int wire, const double* t, int count, double* out) noexcept nogil:
+        (<Curve>self.curves[wire]).evaluate_all(t, count, out, NULL)
+
     def place(self, const int[::1] wires, const double[:, ::1] ends, const double[::1] fractions):
         """Parameters (k, f) and points (k, f, d) at `fractions` of k edges with parameter `ends` (k, 2).
 
@@ -290,7 +292,7 @@ cdef class Outline:
             for e in range(wires.shape[0]):
                 if wires[e] >= 0:
                     self.spread(wires[e], ends[e, 0], ends[e, 1], &fractions[0], count, &t[e, 0])
-                    (<Curve>self.curves[wires[e]]).evaluate_all(&t[e, 0], count, &x[e, 0, 0], NULL)
+                    self.points_on(wires[e], &t[e, 0], count, &x[e, 0, 0])
         return parameters, points
 
     def points(self, const int[::1] wires, const double[::1] t):
@@ -298,46 +300,37 @@ cdef class Outline:
         result = np.empty((t.shape[0], self.dim))
         cdef double[:, ::1] x = result
         cdef int i
-        with nogil:
-            for i in range(t.shape[0]):
-                self.point(wires[i], t[i], &x[i, 0])
+        for i in range(t.shape[0]):
+            self.point(wires[i], t[i], &x[i, 0])
         return result
 
-    def gaps(
-        self, const int[::1] wires, const double[:, ::1] t, const double[:, ::1] nodes,
-        const int[:, ::1] edges, const double[:, :, ::1] conormals, Side side not None
-    ):
-        """The area that polynomial edges miss by not lying on the wire, and the doubt in it, shape (2, k).
+    cdef void find_gap(
+        self, int wire, const double* t, const double* nodes, const int* edge, const double* conormals,
+        Side side, double* missed, double* doubt
+    ) noexcept nogil:
+        """Add to the area that a polynomial edge has `missed` by being off the wire, and to its `doubt`.
 
-        Edge e has the `nodes` numbered `edges[e]` at parameters `t[e]`, with the outward `conormals[e]`.
+        It has the `nodes` (n, d) numbered `edge`, at parameters t, with the outward `conormals` (p + 1, d).
         With g the gap, the area is the integral of g . conormal, and half that of |g| |g'| bounds the rest.
         """
-        cdef int d = self.dim, n = side.nodes, e, i, j, k
-        result = np.zeros((2, wires.shape[0]))
-        cdef double[:, ::1] out = result
+        cdef int d = self.dim, n = side.nodes, i, j, k
+        cdef const double* origin = nodes + <Py_ssize_t>edge[0] * d
         cdef double[2 * MAX_PLACES * MAX_DIM] series
         cdef double[MAX_PLACES] offsets
-        cdef double[2] totals
-        cdef double edge, conormal
-        with nogil:
-            for e in range(wires.shape[0]):
-                if wires[e] < 0 or (<Curve>self.curves[wires[e]]).degree == 1:
-                    continue
-                for k in range(d):
-                    for j in range(n):
-                        offsets[j] = nodes[edges[e, j], k] - nodes[edges[e, 0], k]
-                    for i in range(n):
-                        edge = conormal = 0
-                        for j in range(n):
-                            edge += side.to_powers[i, j] * offsets[j]
-                            conormal += side.to_powers[i, j] * conormals[e, j, k]
-                        series[i * d + k] = edge
-                        series[(n + i) * d + k] = conormal
-                totals[0] = totals[1] = 0
-                edge_gaps(
-                    <Curve>self.curves[wires[e]], series, &nodes[edges[e, 0], 0], side, t[e, 0], t[e, n - 1],
-                    totals
-                )
-                out[0, e] = totals[0]
-                out[1, e] = totals[1]
-        return result
+        cdef double[2] totals = [0, 0]
+        cdef double position, conormal
+        if (<Curve>self.curves[wire]).degree == 1:
+            return
+        for k in range(d):
+            for j in range(n):
+                offsets[j] = nodes[<Py_ssize_t>edge[j] * d + k] - origin[k]
+            for i in range(n):
+                position = conormal = 0
+                for j in range(n):
+                    position += side.to_powers[i, j] * offsets[j]
+                    conormal += side.to_powers[i, j] * conormals[j * d + k]
+                series[i * d + k] = position
+                series[(n + i) * d + k] = conormal
+        edge_gaps(<Curve>self.curves[wire], series, origin, side, t[0], t[n - 1], totals)
+        missed[0] += totals[0]
+        doubt[0] += totals[1]

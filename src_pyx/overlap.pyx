@@ -139,9 +139,12 @@ cdef class Boxes:
     cdef void halve(self, int low, int high, int axis) noexcept nogil:
         """Reorder a range so that its first half is the lower along `axis`, by Hoare's selection."""
         cdef int middle = (low + high) // 2, last = high - 1, i, j
+        cdef unsigned long long scatter = 1
         cdef double pivot
         while low < last:
-            pivot = self.key(middle, axis)
+            # Along a loop the keys rise and fall, so a pivot at any fixed place may be the worst every time.
+            scatter = scatter * 6364136223846793005ULL + 1442695040888963407ULL
+            pivot = self.key(low + <int>((scatter >> 33) % (last - low + 1)), axis)
             i = low
             j = last
             while i <= j:

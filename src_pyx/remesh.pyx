@@ -4,7 +4,7 @@ from libc.math cimport sqrt
 from libc.string cimport memcpy, memset
 
 from minsurf._kernels.dense cimport (
-    MAX_DIM, add_plane, angle_at, corner_dot, distance, dot, double_area, keeps_side, normalise,
+    MAX_DIM, angle_at, corner_dot, distance, dot, double_area, keeps_side, normalise,
     orthonormalise, shape
 )
 from minsurf._kernels.sheet cimport INNER, RING, Sheet, Vertex, ends_arc, is_branch_point, position, slides
@@ -263,6 +263,22 @@ cdef int collapse_short(Sheet s, Neck* neck) except -1 nogil:
     return count
 
 
+cdef inline void add_triangle_plane(
+    double* total, const double* first, const double* u, const double* v, int d
+) noexcept nogil:
+    """As `add_plane` does, for the triangle with the sides u and v, weighted by twice its area."""
+    cdef double uu = dot(u, u, d), uv = dot(u, v, d), vv = dot(v, v, d), square = uu * vv - uv * uv, a, b
+    cdef int i, k
+    if not square > 1e-12 * uu * vv:  # a sliver's plane is lost in rounding, and has no weight
+        return
+    cdef double scale = 1 / sqrt(square)
+    for i in range(2):
+        a = scale * dot(first + i * d, u, d)
+        b = scale * dot(first + i * d, v, d)
+        for k in range(d):
+            total[i * d + k] += (vv * a - uv * b) * u[k] + (uu * b - uv * a) * v[k]
+
+
 cdef bint inner_target(Sheet s, int v, const int* ring, int n, double* target) noexcept nogil:
     """The neighbours' mean, in the tangent plane. False at a branch point, which must be free to drift."""
     cdef double[2 * MAX_DIM] first, plane, total
@@ -270,7 +286,7 @@ cdef bint inner_target(Sheet s, int v, const int* ring, int n, double* target) n
     cdef double* x = position(s, v)
     cdef double* a
     cdef double* b
-    cdef double angle = 0, area, along, sideways
+    cdef double angle = 0, share = 1.0 / n, along, sideways
     memset(total, 0, 2 * d * sizeof(double))
     memset(target, 0, d * sizeof(double))
     for k in range(n):
@@ -279,13 +295,13 @@ cdef bint inner_target(Sheet s, int v, const int* ring, int n, double* target) n
         for j in range(d):
             plane[j] = a[j] - x[j]
             plane[d + j] = b[j] - x[j]
-            target[j] += plane[j] / n
+            target[j] += share * plane[j]
         if n > 7:  # fewer well-shaped triangles cannot wind round a branch point
             angle += angle_at(x, a, b, d)
-        area = orthonormalise(plane, plane + d, d)
         if k == 0:
             memcpy(first, plane, 2 * d * sizeof(double))
-        add_plane(total, first, plane, area, d)
+            orthonormalise(first, first + d, d)
+        add_triangle_plane(total, first, plane, plane + d, d)
     orthonormalise(total, total + d, d)
     along = dot(target, total, d)
     sideways = dot(target, total + d, d)

@@ -10,12 +10,36 @@ from minsurf._kernels.triangulation cimport after, before, other_slot
 
 import numpy as np
 
+cdef enum:
+    CLUSTER = 1024  # triangles, whose data fit in the second cache many times
+
 # Opposite angles must exceed a straight angle by about this much for a flip, so that rounding cannot cycle.
 cdef double FLIP_MARGIN = 1e-7
 
 
 cdef inline double cosine(const double* o, const double* a, const double* b, int d) noexcept nogil:
     return corner_dot(o, a, b, d) / sqrt(corner_dot(o, a, a, d) * corner_dot(o, b, b, d) + 1e-300)
+
+
+cdef int add_cluster(Sheet s, int seed, int count, int* order, int* seen) except -1 nogil:
+    """Go on with `breadth_first` from a seed, and push the triangles that are left. Returns the count."""
+    cdef int done = count, most = count + CLUSTER, i, u
+    seen[seed] = count
+    order[count] = seed
+    count += 1
+    while done < count:
+        for i in range(3):
+            u = s.across[3 * order[done] + i]
+            if u < 0 or seen[u] >= 0:
+                continue
+            if count < most:
+                seen[u] = count
+                order[count] = u
+                count += 1
+            else:
+                s.push(u)
+        done += 1
+    return count
 
 
 cdef class Sheet(Triangulation):
@@ -30,19 +54,18 @@ cdef class Sheet(Triangulation):
         self.outline = outline
         self.d = points.shape[1]
         self.reserve(n, 0)
-        with nogil:
-            memcpy(self.x, &points[0, 0], sizeof(double) * n * self.d)
-            for v in range(n):
-                self.vertex[v] = Vertex(
-                    label[v], following[v], -1, False, parameter[v], sizes[v], INFINITY, 0
+        memcpy(self.x, &points[0, 0], sizeof(double) * n * self.d)
+        for v in range(n):
+            self.vertex[v] = Vertex(
+                label[v], following[v], -1, False, parameter[v], sizes[v], INFINITY, 0
+            )
+        for v in range(n):
+            if following[v] >= 0:
+                self.vertex[following[v]].preceding = v
+                wire = max(label[v], label[following[v]])
+                self.vertex[following[v]].stop = wire >= 0 and outline.is_stop(
+                    wire, parameter[following[v]]
                 )
-            for v in range(n):
-                if following[v] >= 0:
-                    self.vertex[following[v]].preceding = v
-                    wire = max(label[v], label[following[v]])
-                    self.vertex[following[v]].stop = wire >= 0 and outline.is_stop(
-                        wire, parameter[following[v]]
-                    )
 
     def __dealloc__(self):
         free(self.x)
@@ -55,22 +78,21 @@ cdef class Sheet(Triangulation):
             self.flip_all()
         return self.elements
 
-    cdef int breadth_first(self, int* order, int* seen) noexcept nogil:
-        """List the living triangles in `order`, neighbours together. `seen`, all -1, gets their places."""
-        cdef int count = 0, done = 0, t, i, u
+    cdef int breadth_first(self, int* order, int* seen) except -1 nogil:
+        """List the living triangles in `order`, neighbours together. `seen`, all -1, gets their places.
+
+        The search starts afresh after each CLUSTER, from the last triangle that it left out. One search
+        through a large mesh would go along all of its edge at once, and part neighbours by more than a cache
+        holds.
+        """
+        cdef int count = 0, t
         for t in range(self.triangle_count):
             if self.corner[3 * t] >= 0 and seen[t] < 0:
-                seen[t] = count
-                order[count] = t
-                count += 1
-            while done < count:
-                for i in range(3):
-                    u = self.across[3 * order[done] + i]
-                    if u >= 0 and seen[u] < 0:
-                        seen[u] = count
-                        order[count] = u
-                        count += 1
-                done += 1
+                self.push(t)
+            while self.top:
+                self.top -= 1
+                if seen[self.stack[self.top]] < 0:
+                    count = add_cluster(self, self.stack[self.top], count, order, seen)
         return count
 
     def arrays(self):
@@ -86,14 +108,13 @@ cdef class Sheet(Triangulation):
         cdef int* order = number + self.vertex_count
         cdef int* place = order + self.triangle_count
         cdef int n = 0, m, v, t, i, j
-        with nogil:
-            m = self.breadth_first(order, place)
-            for t in range(m):
-                for i in range(3):
-                    v = self.corner[3 * order[t] + i]
-                    if number[v] < 0:
-                        number[v] = n
-                        n += 1
+        m = self.breadth_first(order, place)
+        for t in range(m):
+            for i in range(3):
+                v = self.corner[3 * order[t] + i]
+                if number[v] < 0:
+                    number[v] = n
+                    n += 1
         result = (
             np.empty((n, self.d)), np.empty((m, 3), np.int32), np.empty(n, np.int32),
             np.empty(n), np.empty(n, np.int32), np.empty(n), np.empty((m, 3), np.int32)
@@ -102,20 +123,19 @@ cdef class Sheet(Triangulation):
         cdef int[:, ::1] elements = result[1], neighbours = result[6]
         cdef int[::1] label = result[2], following = result[4]
         cdef double[::1] parameter = result[3], sizes = result[5]
-        with nogil:
-            for t in range(m):
-                for i in range(3):
-                    elements[t, i] = number[self.corner[3 * order[t] + i]]
-                    j = self.across[3 * order[t] + i]
-                    neighbours[t, i] = place[j] if j >= 0 else j
-            for v in range(self.vertex_count):
-                j = number[v]
-                if j >= 0:
-                    memcpy(&points[j, 0], position(self, v), self.d * sizeof(double))
-                    label[j] = self.vertex[v].label
-                    parameter[j] = self.vertex[v].t
-                    following[j] = number[self.vertex[v].following] if label[j] != INNER else -1
-                    sizes[j] = self.vertex[v].requested
+        for t in range(m):
+            for i in range(3):
+                elements[t, i] = number[self.corner[3 * order[t] + i]]
+                j = self.across[3 * order[t] + i]
+                neighbours[t, i] = place[j] if j >= 0 else j
+        for v in range(self.vertex_count):
+            j = number[v]
+            if j >= 0:
+                memcpy(&points[j, 0], position(self, v), self.d * sizeof(double))
+                label[j] = self.vertex[v].label
+                parameter[j] = self.vertex[v].t
+                following[j] = number[self.vertex[v].following] if label[j] != INNER else -1
+                sizes[j] = self.vertex[v].requested
         return result
 
     cdef int reserve(self, int vertices, int triangles) except -1 nogil:

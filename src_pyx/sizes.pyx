@@ -2,9 +2,9 @@
 
 from libc.math cimport INFINITY, cos, pi, sqrt
 
-from minsurf._kernels.dense cimport angle_at, corner_dot, distance, hinge_cosine
+from minsurf._kernels.dense cimport angle_at, distance, hinge_cosine
+from minsurf._kernels.memory cimport Pool, release, take
 from minsurf._kernels.sheet cimport RING, Vertex, ends_arc, is_branch_point, position, slides
-from minsurf._kernels.signals cimport answer_signals
 from minsurf._kernels.triangulation cimport after, before, other_slot
 
 cdef double GRADATION = 0.7  # growth of the size with distance; more gives fewer and worse triangles
@@ -107,47 +107,61 @@ cdef double stop_distance(Sheet s, int v, bint ahead) noexcept nogil:
     return length if length > 0 else INFINITY
 
 
-cdef bint grade_triangle(Sheet s, int t) noexcept nogil:
-    """Lower each size in t that exceeds a neighbour's by more than GRADATION allows. Returns if any did."""
-    cdef int i, small, large
-    cdef double excess, square
+cdef struct Edge:
+    int a, b
+    double growth  # that GRADATION allows along it
+
+
+cdef Py_ssize_t list_edges(Sheet s, Edge* edges) noexcept nogil:
+    cdef Py_ssize_t count = 0
+    cdef int t, i, a, b
+    for t in range(s.triangle_count):
+        if s.corner[3 * t] < 0:
+            continue
+        for i in range(3):
+            a = s.corner[3 * t + after(i)]
+            b = s.corner[3 * t + before(i)]
+            edges[count] = Edge(a, b, GRADATION * distance(position(s, a), position(s, b), s.d))
+            count += s.across[3 * t + i] < t  # each edge stays once
+    return count
+
+
+cdef bint grade_edges(const Edge* edge, Py_ssize_t count, int step, double* sizes) noexcept nogil:
+    """Lower each size that exceeds a neighbour's by more than their edge allows. Returns whether any did."""
     cdef bint lowered = False
-    for i in range(3):
-        small = s.corner[3 * t + after(i)]
-        large = s.corner[3 * t + before(i)]
-        if s.vertex[small].size > s.vertex[large].size:
-            small, large = large, small
-        excess = s.vertex[large].size * SLACK - s.vertex[small].size
-        if excess > 0:
-            square = corner_dot(position(s, small), position(s, large), position(s, large), s.d)
-            if excess * excess > GRADATION * GRADATION * square:
-                s.vertex[large].size = s.vertex[small].size + GRADATION * sqrt(square)
-                lowered = True
+    cdef double allowed
+    cdef Py_ssize_t _
+    for _ in range(count):
+        allowed = min(sizes[edge.a], sizes[edge.b]) + edge.growth
+        if SLACK * max(sizes[edge.a], sizes[edge.b]) > allowed:
+            sizes[edge.a] = min(sizes[edge.a], allowed)
+            sizes[edge.b] = min(sizes[edge.b], allowed)
+            lowered = True
+        edge += step
     return lowered
 
 
 cdef int grade(Sheet s, double largest) except -1 nogil:
     """Set each size to the least of what was requested, the stops' spacing and what the neighbours allow."""
-    cdef Vertex* vertex
-    cdef int v, k, t, sweep
+    cdef size_t room = 3 * <size_t>s.triangle_count + 1
+    cdef Pool pool = Pool(NULL)
+    cdef Edge* edges = <Edge*>take(&pool, room * sizeof(Edge) + s.vertex_count * sizeof(double))
+    cdef double* sizes = <double*>(edges + room)
+    cdef Py_ssize_t count = list_edges(s, edges)
     cdef double ahead, behind
-    cdef bint lowered
+    cdef int v, sweep
     for v in range(s.vertex_count):
-        vertex = s.vertex + v
-        vertex.size = min(vertex.requested, vertex.bend, largest)
-        if vertex.stop:
+        sizes[v] = min(s.vertex[v].requested, s.vertex[v].bend, largest)
+        if s.vertex[v].stop:
             ahead = stop_distance(s, v, True)
             behind = stop_distance(s, v, False)
-            vertex.size = min(vertex.size, NEAR_STOP * min(ahead, behind), FAR_STOP * max(ahead, behind))
+            sizes[v] = min(sizes[v], NEAR_STOP * min(ahead, behind), FAR_STOP * max(ahead, behind))
     for sweep in range(SWEEPS):
-        lowered = False
-        for k in range(s.triangle_count):
-            answer_signals(k)
-            t = s.triangle_count - 1 - k if sweep % 2 else k
-            if s.corner[3 * t] >= 0 and grade_triangle(s, t):
-                lowered = True
-        if not lowered:
+        if not grade_edges(edges + (count - 1) * (sweep % 2), count, 1 - 2 * (sweep % 2), sizes):
             break
+    for v in range(s.vertex_count):
+        s.vertex[v].size = sizes[v]
+    release(&pool)
     return 0
 
 
@@ -155,9 +169,9 @@ cdef double size_between(Sheet s, int v, double largest) noexcept nogil:
     """The size at a new vertex, from those of its neighbours."""
     cdef int[RING] triangles, ring
     cdef bint closed
-    cdef int k
+    cdef int n = s.ring(v, triangles, ring, RING, &closed), k
     cdef double size = min(s.vertex[v].requested, s.vertex[v].bend, largest), length
-    for k in range(s.ring(v, triangles, ring, RING, &closed) + 1):
+    for k in range(n + 1 if n >= 0 else RING - 1):  # of a huge fan, the part that was listed will do
         length = distance(position(s, v), position(s, ring[k]), s.d)
         size = min(size, s.vertex[ring[k]].size + GRADATION * length)
     return size

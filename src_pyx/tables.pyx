@@ -14,11 +14,13 @@ cdef class Rule:
 cdef class Side:
     """A side of the triangle: the rules (2, n) of its `nodes` and of `gauss`, and matrices on the nodes."""
 
-    def __init__(self, nodes, gauss, node_slopes, to_powers, values):
+    def __init__(self, nodes, gauss, node_slopes, to_powers, values, along, blend):
         self.fractions, self.node_weights = nodes
         self.places, self.weights = gauss
         self.node_slopes = node_slopes
         self.to_powers = to_powers
         self.values = values
         self.slopes = values @ node_slopes
+        self.along = along
+        self.blend = blend
         self.points, self.nodes = values.shape

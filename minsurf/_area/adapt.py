@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._arrays import Flags, Floats
-from .._kernels.errors import least_in_elements, total
+from .._kernels.errors import least_in_elements
 from .._kernels.flat import thin_share
 from .._kernels.nodes import MAX_ORDER
 from .curved.draping import draped
@@ -145,7 +145,7 @@ class Adaptation:
             if last or (order == 2 and not first) or self._is_too_soon(film):
                 continue
             top = max(top_order(self.tol), order + film.space.stride)
-            expected = total(forecast(film, exponents, top)) / film.area
+            expected = forecast(film, exponents, top)[1] / film.area
             if expected > self.tol * (HOPELESS if film.changes.rise > film.space.stride else 1):
                 break
             if order == 2 and _is_distorted(film):
@@ -181,8 +181,7 @@ class Adaptation:
             raised = space.interpolate(lower.iterate.nodes, lower.space.cells, lower.space.order)
             self.hold(space, lower, goal)
         share = 0 if self.in_doubt else SHARE
-        nodes, tick = space.attach(raised.copy()), self.monitor.ticker
-        equilibrium = newton_for(self.stable)(space, nodes, goal, NEWTON_STEPS, tick, share)
+        equilibrium = newton_for(self.stable)(space, raised, goal, NEWTON_STEPS, self.monitor.ticker, share)
         film = estimate(space, raised, equilibrium, lower, exponents)
         log.debug(
             "order %d on %d elements: area %.10g, error %.1e", order, len(space.cells), film.area, film.error
@@ -198,6 +197,8 @@ class Adaptation:
         """Keep the nodes that are not worth moving at this order where they are."""
         if len(space.mesh.points) > LARGE:
             space.leave_out(_negligible(lower, goal))
+            if space.body is None:
+                lower.forget_factor()
 
     def _passes(self, film: Estimate, lower: Estimate | None) -> bool:
         """Whether the index of a film that meets the tolerance is certain, and is what was asked for."""

@@ -1,34 +1,24 @@
 from minsurf._arrays import Flags, Floats, Indices
 from minsurf._kernels.energy import Iterate
+from minsurf._kernels.layout import Links
 
 SAFETY: float
 BRANCHED: float
 
-def total(values: Floats) -> float: ...
 def mark_corners(
     exponents: Floats, angles: Floats, vertices: Indices, t: Floats, marks: Floats, half_turn: float
 ) -> None: ...
 def least_in_elements(values: Floats, elements: Indices) -> Floats: ...
-def calibrate(changes: Floats, area: float, gained: float, left: float) -> None: ...
-def extrapolate(
-    last: Floats,
-    before: Floats | None,
-    earlier_rise: int,
-    exponents: Floats,
-    order: int,
-    stride: int,
-    has_skipped: bool,
-    has_body: bool,
-) -> tuple[Floats, Floats]: ...
-def add_doubts(
-    tails: Floats,
-    gaps: Floats,
-    sides: Indices,
+def find_changes(
     iterate: Iterate,
-    bends: Floats,
-    elsewhere: float,
-    area: float,
-) -> tuple[Floats, Flags, int, float]: ...
+    raised: Floats,
+    exponents: Floats,
+    below: tuple[Floats, int, int, float, float, float] | None,
+    stride: int,
+) -> Floats: ...
+def add_doubts(
+    tails: Floats, gaps: Floats, links: Links, iterate: Iterate, elsewhere: float, area: float
+) -> tuple[Floats, Floats, Flags, int, float]: ...
 def forecast_errors(
     errors: Floats,
     last: Floats,
@@ -38,4 +28,4 @@ def forecast_errors(
     iterate: Iterate,
     now: int,
     order: int,
-) -> Floats: ...
+) -> tuple[Floats, float]: ...

@@ -38,3 +38,7 @@ cdef class Guides:
     ) except -1 nogil
     cdef int block(self, const double* nodes, const double* gradient, Moves* moves) except -1 nogil
     cdef double largest_move(self, const double* amounts, const int* starts) noexcept nogil
+    cdef int find_feet(self, const double* nodes, int d, double* feet) except -1 nogil
+    cdef int find_gaps(
+        self, const double* nodes, const double[:, :, ::1] conormals, Side side, double[:, ::1] gaps
+    ) except -1 nogil

@@ -4,3 +4,8 @@ cpdef enum:
 
 cdef enum:
     MAX_ELEMENT_NODES = (MAX_ORDER + 1) * (MAX_ORDER + 2) // 2
+
+
+cdef int number_cells(
+    const int[:, ::1] elements, const int[:, ::1] mates, int n, int order, int[:, ::1] cells
+) noexcept nogil

@@ -1,3 +1,6 @@
+from minsurf._kernels.tables cimport Side
+
+
 cdef class Outline:
     cdef tuple owned
     cdef void** curves
@@ -16,3 +19,8 @@ cdef class Outline:
         self, int wire, double t0, double t1, const double* fractions, int count, double* out
     ) noexcept nogil
     cdef double between(self, int wire, double t0, double t1, double fraction) noexcept nogil
+    cdef void points_on(self, int wire, const double* t, int count, double* out) noexcept nogil
+    cdef void find_gap(
+        self, int wire, const double* t, const double* nodes, const int* edge, const double* conormals,
+        Side side, double* missed, double* doubt
+    ) noexcept nogil

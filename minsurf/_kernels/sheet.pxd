@@ -30,7 +30,7 @@ cdef class Sheet(Triangulation):
     cdef Vertex* vertex
     cdef int* stack
 
-    cdef int breadth_first(self, int* order, int* seen) noexcept nogil
+    cdef int breadth_first(self, int* order, int* seen) except -1 nogil
     cdef int push(self, int t) except -1 nogil
     cdef double length(self, int t, int i) noexcept nogil
     cdef int tail(self, int t, int i) noexcept nogil

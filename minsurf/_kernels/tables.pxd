@@ -12,3 +12,5 @@ cdef class Side:
     cdef const double[:, ::1] to_powers  # (nodes, nodes): and to a power series on [-1, 1]
     cdef const double[::1] places, weights  # (points,) Gauss's rule
     cdef const double[:, ::1] values, slopes  # (points, nodes): of the basis functions there
+    cdef const int[:, :, ::1] along  # (2, 3, nodes): each side's places in the element, forwards and back
+    cdef const double[:, :, ::1] blend  # (3, inner nodes, nodes - 2): how the inner ones follow those

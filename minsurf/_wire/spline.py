@@ -7,9 +7,13 @@ A closed spline is periodic, and an open one has no knot at its second and secon
 
 from __future__ import annotations
 
+from functools import lru_cache
+from typing import NamedTuple
+
 import numpy as np
 
-from .._arrays import Floats
+from .._arrays import Floats, Indices
+from .._kernels.banded import solve_banded, sum_rows
 from .series import norms
 
 # The Chebyshev coefficients, on x = 2 u - 1, of the four functions of u above.
@@ -18,23 +22,49 @@ _BASIS = np.array([[16, 16, -6, -6], [-16, 16, 1, -1], [0, 0, 6, 6], [0, 0, -1, 
 
 def scatter(index: np.ndarray, values: Floats, count: int) -> Floats:
     """Sum the rows of `values` into `count` rows."""
-    return np.stack([np.bincount(index, column, count) for column in values.T], axis=1)
+    return sum_rows(np.ascontiguousarray(index, np.int32), np.ascontiguousarray(values, float), count)
+
+
+class _Matrix(NamedTuple):
+    """That for M is the sum of factor * h[side] at each row and column."""
+
+    rows: Indices
+    columns: Indices
+    sides: Indices
+    factors: Indices
+    rank: Indices  # an order of the points in which it is banded
+
+
+@lru_cache(maxsize=2)  # a moving wire asks for the same one again and again
+def _matrix(n: int, closed: bool) -> _Matrix:
+    rank = np.arange(n, dtype=np.int32)
+    i = rank if closed else rank[1:-1]
+    before, after, one = (i - 1) % n, (i + 1) % n, np.ones_like(i)
+    entries = [[i, before, before, one], [i, i, before, 2 * one], [i, i, i, 2 * one], [i, after, i, one]]
+    if closed:  # numbering from both ends in turn makes the cyclic matrix banded
+        return _Matrix._make([*np.hstack(entries), np.minimum(2 * rank, 2 * (n - rank) - 1)])
+    start = [(0, 0, 1, 1), (0, 1, 1, -1), (0, 1, 0, -1), (0, 2, 0, 1)][: 2 if n == 3 else 4]
+    end = [(n - 1 - row, n - 1 - column, n - 2 - side, factor) for row, column, side, factor in start]
+    return _Matrix._make([*np.hstack([*entries, np.array(start + end, np.int32).T.copy()]), rank])
 
 
 class Spline:
     """The spline through three or more distinct points."""
 
     def __init__(self, points: Floats, closed: bool) -> None:
-        self.points, self.closed, count = points, closed, len(points)
-        self.tail = np.arange(count if closed else count - 1)
-        self.head = (self.tail + 1) % count
-        steps = points[self.head] - points[self.tail]
+        self.points = points
+        self.closed = closed
+        self.matrix = _matrix(len(points), closed)
+        self.tail = np.arange(len(points) - (not closed))
+        self.head = (self.tail + 1) % len(points)
+        steps = points.take(self.head, axis=0) - points[: len(self.tail)]
         self.h = norms(steps)
         self.slopes = steps / self.h[:, None]
-        self.inner = self.tail if closed else self.tail[1:]
-        right = np.zeros_like(points)
-        right[self.inner] = 6 * (self.slopes[self.inner] - self.slopes[self.inner - 1])
-        self.moments = self._solve(right, transposed=False)
+        right = np.zeros(points.shape)
+        right[1 : len(steps)] = self.slopes[1:] - self.slopes[:-1]
+        if closed:
+            right[0] = self.slopes[0] - self.slopes[-1]
+        self.moments = self._solve(6 * right, transposed=False)
 
     def coefficients(self) -> Floats:
         weight = (self.h**2 / 6)[:, None]
@@ -52,7 +82,7 @@ class Spline:
             on_h += np.bincount(side, 2 * np.einsum("ij,ij->i", bend, self.moments[point]), len(h))
 
         multipliers = self._solve(on_moments, transposed=True)
-        rows, columns, sides, factors = self._entries()
+        rows, columns, sides, factors, _ = self.matrix
         products = np.einsum("ij,ij->i", multipliers[rows], self.moments[columns])
         on_h -= np.bincount(sides, factors * products, len(h))
         if not self.closed:
@@ -64,29 +94,8 @@ class Spline:
         direct[self.tail] -= on_steps
         return direct
 
-    def _entries(self) -> np.ndarray:
-        """Rows of (row, column, side, factor): the matrix for M is the sum of factor * h[side]."""
-        i, n = self.inner, len(self.points)
-        before, after, one = (i - 1) % n, (i + 1) % n, np.ones_like(i)
-        entries = np.hstack(
-            [[i, before, before, one], [i, i, before, 2 * one], [i, i, i, 2 * one], [i, after, i, one]]
-        )
-        if self.closed:
-            return entries
-        start = [(0, 0, 1, 1), (0, 1, 1, -1), (0, 1, 0, -1), (0, 2, 0, 1)][: 2 if n == 3 else 4]
-        end = [(n - 1 - row, n - 1 - column, n - 2 - side, factor) for row, column, side, factor in start]
-        return np.hstack([entries, np.transpose(start + end)])
-
     def _solve(self, right: Floats, transposed: bool) -> Floats:
-        from scipy.linalg import solve_banded
-
-        rows, columns, sides, factors = self._entries()
-        n = len(right)
-        rank = np.arange(n)
-        if self.closed:  # numbering from both ends in turn makes the cyclic matrix banded
-            rank = np.minimum(2 * rank, 2 * (n - rank) - 1)
-        i, j = (rank[columns], rank[rows]) if transposed else (rank[rows], rank[columns])
-        bands = np.bincount((2 + i - j) * n + j, factors * self.h[sides], 5 * n).reshape(5, n)
-        ordered = np.empty_like(right)
-        ordered[rank] = right
-        return np.asarray(solve_banded((2, 2), bands, ordered, check_finite=False), float)[rank]
+        rows, columns, sides, factors, rank = self.matrix
+        if transposed:
+            rows, columns = columns, rows
+        return solve_banded(rows, columns, factors * self.h.take(sides), rank, right)

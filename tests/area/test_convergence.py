@@ -34,7 +34,7 @@ def test_the_area_converges_at_twice_the_order(order):
     for count in rings:
         space = Space(problem, ring_mesh(problem, count), order)
         iterate = minimise(space, space.lifted(), 0, 20, share=0).iterate
-        missed = space.gaps(iterate.nodes, space.conormals(iterate.nodes))[0].sum()
+        missed = space.measure_rim(iterate.nodes)[2]
         errors.append(abs((iterate.area + missed) * problem.coordinates.scale**2 - ENNEPER_AREA))
     assert np.polyfit(np.log(1 / rings), np.log(errors), 1)[0] == pytest.approx(2 * order, abs=0.3)
 
@@ -55,7 +55,7 @@ def test_the_gaps_are_what_the_elements_miss_of_a_plane_region(function, area, o
     nodes = space.lifted()
     elements = space.elements.measure(nodes)
     signed = elements[0] @ np.sign(elements[1])
-    missed, bound = space.gaps(nodes, space.conormals(nodes)).sum(1)
+    missed, bound = space.measure_rim(nodes)[1].sum(1)
     shortfall = area / problem.coordinates.scale**2 - signed
     assert abs(shortfall - missed) <= bound + 1e-14
     assert abs(shortfall - missed) <= 0.1 * abs(shortfall) + 1e-12

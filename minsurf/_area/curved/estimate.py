@@ -12,8 +12,7 @@ import numpy as np
 
 from ..._arrays import Flags, Floats
 from ..._kernels.energy import Iterate
-from ..._kernels.errors import BRANCHED, SAFETY, add_doubts, calibrate, extrapolate, mark_corners, total
-from ..._kernels.flat import creases
+from ..._kernels.errors import BRANCHED, SAFETY, add_doubts, find_changes, mark_corners
 from ..._kernels.nodes import transfer
 from ..._lazy import lazy
 from ..model.contacts import Contacts
@@ -82,6 +81,12 @@ class Estimate:
         now = self.iterate
         return now.energy + (self.area - now.area) - now.pressure * now.excess
 
+    def forget_factor(self) -> None:
+        """Free what most of the memory goes to. `stability` would make it again, but `pressure` cannot."""
+        vars(self.space).pop("solver", None)
+        if self.equilibrium.hessian is not None:
+            self.equilibrium.hessian.forget()
+
     def differs_from(self, other: Estimate) -> bool:
         return abs(self.energy - other.energy) > CLEARLY * max(self.error, other.error) * self.area
 
@@ -102,7 +107,7 @@ def flat_estimate(problem: Problem, mesh: FlatMesh) -> Estimate:
     return Estimate(
         space,
         Equilibrium(iterate, 0.0, np.inf, False, None),
-        space.conormals(mesh.points),
+        space.measure_rim(mesh.points)[0],
         iterate.area,
         np.inf,
         iterate.areas,
@@ -150,16 +155,13 @@ def estimate(
 ) -> Estimate:
     """Compare the `equilibrium` with the film `below` it, whose nodes in this space are `raised`."""
     rim = _measure_rim(space, equilibrium.iterate)
-    last = space.elements.difference(equilibrium.iterate.nodes, raised)
-    rise, before, earlier_rise = 1, None, 1
+    rise, known = 1, None
     if below is not None:
-        calibrate(last, abs(below.area - rim.area), equilibrium.gained, below.equilibrium.remaining)
-        rise = space.order - below.space.order
-        before, earlier_rise = below.changes.last, below.changes.rise
-    has_skipped, has_body = rise > space.stride, space.body is not None
-    ratios, tails = extrapolate(
-        last, before, earlier_rise, exponents, space.order, space.stride, has_skipped, has_body
-    )
+        rise, earlier = space.order - below.space.order, below.changes
+        change, left = abs(below.area - rim.area), below.equilibrium.remaining
+        known = earlier.last, earlier.rise, rise, change, equilibrium.gained, left
+    rows = find_changes(equilibrium.iterate, raised, exponents, known, space.stride)
+    last, ratios, tails = rows[0], rows[1], rows[2]
     if below is not None and space.left_out is not None:
         tails += below.changes.tails * space.left_out
     return _with_other_errors(space, equilibrium, rim, Changes(last, ratios, tails, rise))
@@ -181,13 +183,12 @@ def carried_estimate(space: Space, equilibrium: Equilibrium, weights: Floats) ->
 class _RimMeasure(NamedTuple):
     conormals: Floats
     area: float  # of the whole film, with what its edges miss
-    gaps: Floats  # as from `Space.gaps`
+    gaps: Floats  # as from `Space.measure_rim`
 
 
 def _measure_rim(space: Space, iterate: Iterate) -> _RimMeasure:
-    conormals = space.conormals(iterate.nodes)
-    gaps = space.gaps(iterate.nodes, conormals)
-    return _RimMeasure(conormals, iterate.area + total(gaps[0]), gaps)
+    conormals, gaps, missed = space.measure_rim(iterate.nodes)
+    return _RimMeasure(conormals, iterate.area + missed, gaps)
 
 
 def _with_other_errors(
@@ -200,11 +201,8 @@ def _with_other_errors(
     if isinstance(mesh, FoamMesh):
         lasting = SAFETY * lasting_errors(space, mesh, now.nodes, now.gradient, rim.conormals)
         tails = tails + lasting
-    bends = creases(now.nodes, mesh.elements, mesh.neighbours)[1]
     elsewhere = SAFETY * equilibrium.remaining + space.problem.noise
-    errors, folded, folds, error = add_doubts(
-        tails, rim.gaps, mesh.rim.sides, now, bends, elsewhere, rim.area
-    )
+    errors, bends, folded, folds, error = add_doubts(tails, rim.gaps, mesh.links, now, elsewhere, rim.area)
     return Estimate(
         space, equilibrium, rim.conormals, rim.area, error, errors, changes, bends, folded, folds, lasting
     )

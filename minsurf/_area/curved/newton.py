@@ -40,10 +40,10 @@ def minimise(
 ) -> Equilibrium:
     """Lower the energy until `steps` are spent, or what is left to gain is below `goal` times the area.
 
-    It is also enough if what is left is below `share` of what has been gained.
+    It is also enough if what is left is below `share` of what has been gained. The run starts from a copy
+    of the `nodes`, which it attaches.
     """
-    hessian = hessian_of(space)
-    run = Newton(hessian, nodes, tick)
+    run, hessian = _begun(space, nodes, tick)
     run.minimise(goal, steps, share, partial(_harmonic_step, space), len(space.mesh.points) > LARGE)
     return _outcome(run, hessian)
 
@@ -52,8 +52,7 @@ def make_stationary(
     space: Space, nodes: Floats, goal: float, steps: int, tick: Tick = None, share: float = SHARE
 ) -> Equilibrium:
     """Like `minimise`, towards the nearest stationary surface, whatever its index."""
-    hessian = hessian_of(space)
-    run = Newton(hessian, nodes, tick)
+    run, hessian = _begun(space, nodes, tick)
     run.make_stationary(goal, steps, share)
     return _outcome(run, hessian)
 
@@ -67,6 +66,13 @@ def restore(space: Space, nodes: Floats) -> Iterate:
     run = Newton(hessian_of(space), nodes)
     run.restore()
     return run.iterate
+
+
+def _begun(space: Space, nodes: Floats, tick: Tick) -> tuple[Newton, Hessian]:
+    hessian = hessian_of(space)
+    run = Newton(hessian, nodes, tick)
+    space.attach(run.iterate.nodes)
+    return run, hessian
 
 
 def _outcome(run: Newton, hessian: Hessian) -> Equilibrium:

@@ -94,7 +94,9 @@ class Reference:
         """With a rule that has two more points than the order."""
         rule = gauss(self.order + 2)
         nodes = np.array([self.fractions, self.side_weights])
-        return Side(nodes, rule, self.side_slopes, self.to_powers, self.along_side(rule[0]))
+        return Side(
+            nodes, rule, self.side_slopes, self.to_powers, self.along_side(rule[0]), self.sides, self.blend
+        )
 
     def along_side(self, fractions: Floats) -> Floats:
         """The matrix from values at a side's nodes to values at these fractions of it."""
@@ -115,7 +117,7 @@ class Reference:
             a, b = inner[:, (side + 1) % 3], inner[:, (side + 2) % 3]
             at = (1 + b - a) / 2
             tables.append(self.along_side(at)[:, 1 : len(s) + 1] * (a * b / (at * (1 - at)))[:, None])
-        return np.array(tables)
+        return np.ascontiguousarray(tables)
 
 
 @cache

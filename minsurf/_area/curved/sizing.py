@@ -27,19 +27,22 @@ def top_order(tol: float) -> int:
     return min(max(round(1 - ORDERS_A_DIGIT * math.log10(tol)), LOWEST + 1), MAX_ORDER - 1)
 
 
-def forecast(film: Estimate, exponents: Floats, order: int) -> Floats:
-    """Each element's error at a higher order. At order 2 only corners and folded elements can be judged."""
+def forecast(film: Estimate, exponents: Floats, order: int) -> tuple[Floats, float]:
+    """Each element's error at a higher order, and their sum."""
     last, ratios, *_ = film.changes
-    errors = forecast_errors(
+    errors, total = forecast_errors(
         film.errors, last, ratios, exponents, film.folded, film.iterate, film.space.order, order
     )
-    return errors if film.lasting is None else np.maximum(errors, film.lasting)
+    if film.lasting is None:
+        return errors, total
+    np.maximum(errors, film.lasting, out=errors)
+    return errors, float(errors.sum())
 
 
 def refinement(film: Estimate, exponents: Floats, tol: float, max_nodes: int) -> Refinement:
     """Edge sizes that should meet `tol` with the same error in every element. `exponents` are by vertex."""
     mesh, order = film.space.mesh, top_order(tol)
-    errors = forecast(film, least_in_elements(exponents, mesh.elements), order)
+    errors = forecast(film, least_in_elements(exponents, mesh.elements), order)[0]
     share = equal_share(errors, AIM * tol * abs(film.area), order)
     if film.error > tol and film.space.order >= LOWEST:
         share = min(share, errors.max() / 2)  # the forecast has been wrong, so something must be refined

@@ -8,7 +8,8 @@ from ..._arrays import Flags, Floats, Indices
 from ..._kernels.elements import AreaElements
 from ..._kernels.foam import AT_POINT
 from ..._kernels.frontal import LDL
-from ..._kernels.nodes import bend, number_nodes, rim_nodes, transfer
+from ..._kernels.layout import Layout
+from ..._kernels.nodes import transfer
 from ..._lazy import lazy
 from ..model.contacts import Contacts
 from ..model.foam import FoamMesh
@@ -18,7 +19,7 @@ from .body import Body
 from .reference import interpolation, reference
 
 
-class Space:
+class Space(Layout):
     """The nodes of one order on a mesh, and how many unknowns each has. Positions are kept elsewhere."""
 
     def __init__(self, problem: Problem, mesh: FlatMesh, order: int) -> None:
@@ -27,20 +28,12 @@ class Space:
         self.order = order
         self.dim = mesh.points.shape[1]
         self.reference = reference(order)
-        self.cells, self.count = number_nodes(mesh.elements, mesh.mates, len(mesh.points), order)
+        super().__init__(mesh.links, problem.outline, self.reference.side, self.dim)
         # A fluid's area and pressure are not stationary, so they would show what an inexact step leaves.
         self.elements = AreaElements(self.cells, self.reference, self.dim, problem.filling is None)
-
-        rim = mesh.rim
-        self.rim_local, self.rim_nodes, self.unknown_counts = rim_nodes(
-            self.cells, self.count, self.dim, self.reference.sides, rim.sides, rim.reversed, rim.label
-        )
-        self.rim_parameters, self.rim_points = problem.outline.place(
-            rim.label, rim.parameters, self.reference.fractions
-        )
         if isinstance(mesh, FoamMesh):
             self._join(mesh)
-        self.contacts = Contacts(problem.supports, rim, self.rim_nodes)
+        self.contacts = Contacts(problem.supports, mesh.rim, self.rim_nodes)
         self.body: Body | None = None
         if problem.filling is not None:
             on_rim = self.rim_nodes, self.rim_local
@@ -73,26 +66,14 @@ class Space:
 
     def attach(self, nodes: Floats) -> Floats:
         """Bend the boundary edges onto the wires and the supports, in place."""
-        if self.order == 1:
-            return nodes
-        targets = self.rim_points  # the rows of contact lines are scratch
-        if self.problem.supports:
-            self.contacts.find_feet(nodes, targets)
-        bend(nodes, self.cells, self.mesh.rim.sides, self.rim_local, targets, self.reference.blend)
+        if self.order > 1:
+            self.bend_edges(nodes, self.contacts)
         return nodes
 
     def lifted(self) -> Floats:
         """The nodes on the mesh's own flat triangles, attached."""
         return self.attach(self.interpolate(self.mesh.points, self.mesh.elements, 1))
 
-    def conormals(self, nodes: Floats) -> Floats:
-        """The outward tangent at each node of each boundary edge, as long as the speed along the edge."""
-        return self.elements.conormals(nodes, self.mesh.rim.sides, self.rim_local)
-
-    def gaps(self, nodes: Floats, conormals: Floats) -> Floats:
-        """The area that each boundary edge misses between its nodes, and the error in that: (2, edges)."""
-        side, labels = self.reference.side, self.mesh.rim.label
-        gaps = self.problem.outline.gaps(labels, self.rim_parameters, nodes, self.rim_nodes, conormals, side)
-        if self.problem.supports:
-            self.contacts.find_gaps(nodes, conormals, side, gaps)
-        return gaps
+    def measure_rim(self, nodes: Floats) -> tuple[Floats, Floats, float]:
+        """As `measure_edges`: the conormals, the gaps, and the area that the boundary edges miss."""
+        return self.measure_edges(nodes, self.elements, self.contacts)

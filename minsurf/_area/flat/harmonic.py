@@ -25,17 +25,28 @@ STRETCHES = (2, 4, 8)  # of a step that creeps
 
 def harmonic(mesh: FlatMesh, values: Floats, free: Flags | None = None) -> Floats:
     """`values` (n, k), with those at the `free` inner vertices, by default all, made harmonic on the film."""
-    matrices, loads = cotangent_system(mesh.points, mesh.elements, values)
     inner = mesh.label == INNER
-    solver = LDL(mesh.tree, mesh.elements, (inner if free is None else inner & free).view(np.uint8))
-    return (
-        solver.corrected(values, loads, 1) if solver.factorise([StoredMatrices(matrices)]) else values.copy()
-    )
+    return _solved(_solver(mesh, inner if free is None else inner & free), mesh, values)
 
 
-def stretched_step(mesh: FlatMesh) -> FlatMesh:
-    """The step, stretched for as long as the area falls."""
-    points = harmonic(mesh, mesh.points)
+def _solver(mesh: FlatMesh, free: Flags) -> LDL:
+    return LDL(mesh.tree, mesh.elements, free.view(np.uint8))
+
+
+def _solved(solver: LDL, mesh: FlatMesh, values: Floats) -> Floats:
+    matrices, loads = cotangent_system(mesh.points, mesh.elements, values)
+    if not solver.factorise([StoredMatrices(matrices)]):
+        return values.copy()
+    return solver.corrected(values, loads, 1)
+
+
+def harmonic_step(mesh: FlatMesh, twice: bool) -> FlatMesh:
+    """The step. If it is taken `twice`, the second is stretched for as long as the area falls."""
+    solver = _solver(mesh, mesh.label == INNER)
+    mesh = mesh.moved(_solved(solver, mesh, mesh.points))
+    if not twice:
+        return mesh
+    points = _solved(solver, mesh, mesh.points)
     move, area = points - mesh.points, total_area(points, mesh.elements)
     for stretch in STRETCHES:
         trial = mesh.points + stretch * move

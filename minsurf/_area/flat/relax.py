@@ -13,7 +13,7 @@ from ..model.contacts import SUNK, Contacts, depth
 from ..model.mesh import LARGE, THIN_SHARE, FlatMesh
 from ..model.problem import Problem
 from ..monitor import Monitor, log
-from .harmonic import harmonic, on_supports, sliding_step, stretched_step
+from .harmonic import harmonic_step, on_supports, sliding_step
 from .necks import sever
 from .remesh import remeshed
 
@@ -124,9 +124,7 @@ def _lowered(problem: Problem, mesh: FlatMesh, rough: bool) -> FlatMesh:
         for _ in range(3 if rough else 1):
             mesh = sliding_step(problem, mesh)
     else:
-        mesh = mesh.moved(harmonic(mesh, mesh.points))
-        if rough:
-            mesh = stretched_step(mesh)
+        mesh = harmonic_step(mesh, twice=rough)
     if len(problem.wires) == 1 and mesh.euler_characteristic == 1:
         return mesh
     return mesh.moved(minimise(Space(problem, mesh, 1), mesh.points, 0, 1).iterate.nodes)

@@ -6,7 +6,6 @@ along, by the smoothest move that keeps them on the film.
 
 from __future__ import annotations
 
-from copy import copy
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -84,12 +83,8 @@ def curved_step(problem: Problem, mesh: FoamMesh, stable: bool) -> Step:
 
 
 def _bulged(space: Space) -> tuple[Iterate, Flags]:
-    """A step towards the least area on the mesh's own vertices, and the elements that could not take it all.
-
-    The space must not have solved yet.
-    """
-    mesh, held = space.mesh, copy(space)
-    held.unknown_counts = space.unknown_counts.copy()
+    """A step towards the least area on the mesh's vertices, and the elements that could not take it all."""
+    mesh, held = space.mesh, Space(space.problem, space.mesh, 2)
     held.unknown_counts[: len(mesh.points)] = 0
     now = evaluate(held, held.lifted())
     hessian = most_exact(held, now)

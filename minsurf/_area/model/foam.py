@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -47,11 +47,6 @@ class FoamMesh(FlatMesh):
 
     def chain(self, problem: Problem) -> FoamChain:
         return FoamChain(problem.outline, *self.arrays(), self.preceding, self.loops)
-
-    def moved(self, points: Floats, sizes: Floats | None = None) -> FoamMesh:
-        mesh = replace(self, points=points, sizes=self.sizes if sizes is None else sizes)
-        vars(mesh).update(vars(self) | vars(mesh))
-        return mesh
 
     @lazy
     def _sides(self) -> _Sides:

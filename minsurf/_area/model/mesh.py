@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from ..._arrays import Flags, Floats, Indices
 from ..._kernels.flat import angle_sums, find_arcs, total_area, trace_boundary
+from ..._kernels.layout import Links
 from ..._kernels.ordering import merge_tree
 from ..._kernels.sheet import Sheet
 from ..._kernels.spanning import ring_links
@@ -83,6 +84,10 @@ class FlatMesh:
             *trace_boundary(self.elements, self.neighbours, self.following, self.label, self.parameter)
         )
 
+    @lazy
+    def links(self) -> Links:
+        return Links(self.elements, self.mates, self.neighbours, len(self.points), self.rim)
+
     @property
     def track(self) -> Rim:
         """The rim with each edge only once, as it is unless several sheets rest on a wire."""
@@ -95,7 +100,7 @@ class FlatMesh:
         wire[self.following[held]] = self.label[held]
         return wire
 
-    @property
+    @lazy
     def area(self) -> float:
         return total_area(self.points, self.elements)
 
@@ -110,10 +115,11 @@ class FlatMesh:
     def arrays(self) -> tuple[Floats, Indices, Indices, Floats, Indices, Floats]:
         return self.points, self.elements, self.label, self.parameter, self.following, self.sizes
 
-    def moved(self, points: Floats, sizes: Floats | None = None) -> FlatMesh:
+    def moved(self, points: Floats, sizes: Floats | None = None) -> Self:
         """The same triangles on other points. What is known of the connectivity carries over."""
         mesh = object.__new__(type(self))
         vars(mesh).update(vars(self), points=points, sizes=self.sizes if sizes is None else sizes)
+        vars(mesh).pop("area", None)
         return mesh
 
     def node_count(self, order: int) -> int:

@@ -143,7 +143,7 @@ def _followed(
         history = Carried(_weights(errors, surplus(space, nodes)), thin_share(nodes, mesh.elements), 0)
     nodes += space.interpolate(moves, mesh.elements, 1)
     newton = newton_for(options.stable)
-    equilibrium = newton(space, space.attach(nodes), NEWTON_SHARE * options.tol, NEWTON_STEPS, share=0)
+    equilibrium = newton(space, nodes, NEWTON_SHARE * options.tol, NEWTON_STEPS, share=0)
     film = carried_estimate(space, equilibrium, history.weights)
 
     nodes = film.iterate.nodes

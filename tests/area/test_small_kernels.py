@@ -1,0 +1,159 @@
+"""The kernels that prepare a solve and judge it, each against a plain version."""
+
+from itertools import combinations, pairwise
+
+import numpy as np
+import pytest
+from area.cases import random_walk
+from numpy import cos, pi, sin
+from scipy.spatial import ConvexHull, Delaunay
+from shapes import WAVY
+
+from minsurf import Sphere, Wire
+from minsurf._area.curved.newton import minimise
+from minsurf._area.curved.quadrature import gauss
+from minsurf._area.curved.reference import reference
+from minsurf._area.curved.space import Space
+from minsurf._area.flat.remesh import remeshed
+from minsurf._area.model.problem import Boundary, spatial_problem
+from minsurf._area.starts.disks import least_disk
+from minsurf._kernels.banded import solve_banded
+from minsurf._kernels.clipping import clipped
+from minsurf._kernels.errors import SAFETY, find_changes
+from minsurf._kernels.flat import angle_sums, total_area
+from minsurf._kernels.loads import parameters_at, point_loads
+from minsurf._kernels.paths import path_length, spaced, tightened
+from minsurf._kernels.sizing import equal_share
+from minsurf._kernels.spanning import cheapest_walls, shortest_bridges
+from minsurf._kernels.stops import place_stops, turns_less
+from minsurf._kernels.triangulation import find_neighbours
+
+
+def test_a_curve_at_many_parameters_against_numpys_series():
+    t = np.random.default_rng(0).uniform(-7, 14, 203)
+    t[:100].sort()  # so that some runs are in one piece
+    wrapped, breaks = t % (2 * pi), WAVY._breaks
+    piece = np.searchsorted(breaks, wrapped) - 1
+    places = 2 * (wrapped - breaks[piece]) / np.diff(breaks)[piece] - 1
+    expected = [
+        np.polynomial.chebyshev.chebval(x, WAVY._coefficients[i]) for i, x in zip(piece, places, strict=True)
+    ]
+    assert WAVY._local.points(t) == pytest.approx(np.array(expected), abs=1e-14)
+
+
+def test_stops_are_even_along_a_circle_whatever_its_speed():
+    wire = Wire.from_function(lambda t: (cos(t + 0.8 * sin(t)), sin(t + 0.8 * sin(t))))
+    stops, length = place_stops(wire._local, np.array([1.0]), 20, np.inf, np.inf)
+    assert 1.0 in stops
+    assert length == pytest.approx(2 * pi, rel=1e-4)
+    assert np.diff(stops + 0.8 * sin(stops)) == pytest.approx(np.full(19, pi / 10), rel=2e-3)
+
+
+def test_a_polygon_turns_through_the_sum_of_its_outer_angles():
+    wire = Wire.from_points(points := random_walk(3, 9))
+    sides = np.roll(points, -1, axis=0) - points
+    sides /= np.linalg.norm(sides, axis=1, keepdims=True)
+    turning = np.arccos((sides * np.roll(sides, 1, axis=0)).sum(1)).sum()
+    assert turns_less(wire._local, turning + 1e-6)
+    assert not turns_less(wire._local, turning - 1e-6)
+
+
+def test_angle_sums_of_several_turns():
+    rng = np.random.default_rng(0)
+    elements = Delaunay(rng.random((40, 2))).simplices.astype(np.int32)
+    points, expected = rng.normal(size=(40, 4)), np.zeros(40)
+    for a, b, c in (np.roll(triangle, turn) for triangle in elements for turn in range(3)):
+        u, v = points[b] - points[a], points[c] - points[a]
+        expected[a] += np.arccos(u @ v / np.linalg.norm(u) / np.linalg.norm(v))
+    assert expected.max() > 3 * pi
+    assert angle_sums(points, elements, np.full(40, -1, np.int32))[0] == pytest.approx(expected)
+
+
+def test_a_tight_path_on_a_sphere_is_a_great_circle():
+    surface, s = Sphere((0, 0, 0), 1)._surface, np.linspace(0, 1, 50)
+    bent = surface.project(np.column_stack([cos(2 * s), sin(2 * s), 0.6 * sin(pi * s)]))
+    even = spaced(surface, bent, 17)
+    assert np.linalg.norm(np.diff(even, axis=0), axis=1) == pytest.approx(path_length(bent) / 16, rel=5e-3)
+    assert path_length(tightened(surface, even, 0.5)) == pytest.approx(2, rel=5e-3)
+
+
+def test_the_two_sides_of_a_cut_make_up_the_mesh():
+    points = np.random.default_rng(0).normal(size=(60, 3))
+    points /= np.linalg.norm(points, axis=1, keepdims=True)
+    faces = ConvexHull(points).simplices.astype(np.int32)
+    neighbours, heights = find_neighbours(faces, 60), points[:, 2] - 0.3
+    above, below = (clipped(points, faces, neighbours, way * heights, 0) for way in (1, -1))
+    assert total_area(*above) + total_area(*below) == pytest.approx(total_area(points, faces))
+    open_sides = np.count_nonzero(find_neighbours(above[1], len(above[0])) < 0)
+    assert open_sides == np.count_nonzero(np.isclose(above[0][:, 2], 0.3))
+
+
+def test_the_shortest_bridges_against_all_pairs():
+    loop = np.repeat(np.arange(3, dtype=np.int32), 7)
+    points = np.random.default_rng(0).random((21, 3)) + np.outer([0, 6, 3], [1, 0, 0])[loop]
+    gaps = np.linalg.norm(points[:, None] - points, axis=2)
+
+    def nearest(first, second):
+        allowed = (loop[:, None] == first) & (loop == second)
+        return np.unravel_index(np.where(allowed, gaps, np.inf).argmin(), gaps.shape)
+
+    assert shortest_bridges(points, loop, 0) == [nearest(0, 2), nearest(2, 1)]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_cheapest_walls_against_all_choices(seed):
+    rng = np.random.default_rng(seed)
+    spans, feet, heights = (
+        rng.random((7, 7)) * np.subtract.outer(range(7), range(7)) ** 2 / 9,
+        rng.random((7, 3)),
+        rng.random(7),
+    )
+
+    def cost(chosen):
+        walls = [
+            np.linalg.norm(feet[i] - feet[j]) * (heights[i] + heights[j]) / 2 for i, j in pairwise(chosen)
+        ]
+        return sum(walls) + sum(spans[i, j] for i, j in pairwise(chosen))
+
+    choices = [[0, *inner, 6] for count in range(6) for inner in combinations(range(1, 6), count)]
+    assert cheapest_walls(spans, feet, heights, 1) == min(choices, key=cost)
+
+
+def test_a_banded_matrix_that_needs_its_rows_exchanged():
+    rng = np.random.default_rng(0)
+    rank = rng.permutation(30).astype(np.int32)
+    apart = np.abs(rank[:, None] - rank)
+    matrix, right = rng.normal(size=(30, 30)) * ((apart > 0) & (apart <= 2)), rng.normal(size=(30, 3))
+    rows, columns = (index.astype(np.int32) for index in matrix.nonzero())
+    found = solve_banded(rows, columns, matrix[rows, columns], rank, right)
+    assert found == pytest.approx(np.linalg.solve(matrix, right))
+
+
+def test_fields_on_the_rim_against_the_basis_functions():
+    table, rule, density = reference(5), gauss(4), np.random.default_rng(0).normal(size=(2, 6, 3))
+    places = np.array([0, 0.3, 1, 1.9])
+    values = [table.along_side(np.array([place % 1]))[0] @ density[int(place), :, 0] for place in places]
+    assert parameters_at(density[:, :, 0].copy(), table.side, places) == pytest.approx(values)
+    loads = point_loads(density, table.side, places, rule)[1]
+    assert loads.reshape(2, -1, 3).sum(1) == pytest.approx(table.side_weights @ density)
+
+
+def test_changes_that_fall_steadily_leave_a_geometric_series():
+    problem = spatial_problem(Boundary([WAVY]))
+    space = Space(problem, remeshed(problem, least_disk(problem), 10**6).mesh, 3)
+    raised, count = space.lifted(), len(space.cells)
+    iterate = minimise(space, raised, 0, 3).iterate
+    changes = space.elements.difference(iterate.nodes, raised)
+    below = 5 * changes, 1, 1, changes.sum(), 0, 0
+    last, ratios, tails = find_changes(iterate, raised, np.full(count, np.inf), below, 1)
+    assert last == pytest.approx(changes)
+    assert ratios == pytest.approx(np.full(count, 0.2))
+    assert tails == pytest.approx(SAFETY * changes * sum(0.2**k for k in range(1, 30)))
+
+
+def test_equal_shares_add_up_to_the_budget_after_refinement():
+    errors = np.geomspace(1e-9, 1e-4, 50)
+    share = equal_share(errors, 1e-5, 4)
+    assert np.minimum(errors, share) @ np.maximum(errors / share, 1) ** (1 / 5) == pytest.approx(
+        1e-5, rel=0.1
+    )
