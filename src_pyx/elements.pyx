@@ -264,11 +264,11 @@ cdef int normal_spaces(
 cdef class AreaElements(ElementMatrices):
     """Triangles with the nodes `cells` (m, k) in d dimensions, and the tables of a `Reference`.
 
-    If it `is_light`, the second derivative takes a rule with fewer points, and so is only nearly exact.
+    If it `is_light`, the second derivative and `difference` take a rule with fewer points than the area does.
     Every method takes the positions `nodes` (n, d). An instance has scratch space, so it serves one thread.
     """
 
-    def __init__(self, const int[:, ::1] cells, reference, int d, bint is_light=False):
+    def __init__(self, const int[:, ::1] cells, reference, int d, bint is_light=True):
         self.cells = cells
         self.d = d
         self.rule = reference.area_rule
@@ -339,8 +339,8 @@ cdef class AreaElements(ElementMatrices):
         for b in range(batch_count(m)):
             count_work(&effort, self.state.k * self.rule.points)
             count = consecutive(b * LANES, m, elements)
-            frame_batch(&self.state, self.d, nodes, elements, self.rule)
-            compare_batch(&self.state, self.d, other, elements, self.rule, &total)
+            frame_batch(&self.state, self.d, nodes, elements, self.matrix_rule)
+            compare_batch(&self.state, self.d, other, elements, self.matrix_rule, &total)
             for which in range(count):
                 out[elements[which]] = 0.5 * max(lane(&total)[which], 0) + 1e-300
         return 0

@@ -19,7 +19,9 @@ cdef enum:
 
 BACKTRACK = 0.4  # by which a step that gains too little is shortened
 cdef double SHORTER = BACKTRACK
-cdef double REUSE = 0.01  # a factorisation that leaves at most this share of a step's gain serves the next
+# A factorisation that leaves at most this share of a step's change serves the next too. A fluid's area
+# changes to first order with the directions of its nodes, so a small gain in its energy is not enough.
+cdef double REUSE = 0.01
 cdef double UNDERSTATED = 4  # a blend is stiffer than the film, so this many times its prediction is left
 cdef double TANGLED = 100  # inverted elements with this many times the goal in area: the mesh cannot follow
 cdef double ARMIJO = 0.2  # share of the predicted gain that a step must bring
@@ -158,7 +160,7 @@ cdef class Newton:
             self.turn_with_supports()
             self.hessian.find_step(self.now, &self.following)
             self.remaining = self.following.change
-            self.has_following = self.following.gain <= REUSE * self.step.gain
+            self.has_following = self.following.change <= REUSE * self.step.change
         return not self.settled or self.remaining >= enough
 
     cdef int turn_with_supports(self) except -1 nogil:

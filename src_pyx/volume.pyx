@@ -95,7 +95,7 @@ cdef class VolumeElements(ElementMatrices):
 
     def __init__(self, const int[:, ::1] cells, rule):
         self.cells = cells
-        self.values, self.slopes = rule
+        self.values, self.slopes, self.light_values, self.light_slopes = rule
         cdef int by_node = 3 * padded(cells.shape[1]), by_point = 3 * padded(self.values.points)
         cdef Samples* s = &self.samples
         s.cells = &cells[0, 0]
@@ -164,6 +164,6 @@ cdef class VolumeElements(ElementMatrices):
             self.potential[j] = potential[j]
 
     cdef void add(self, const Batch* batch, lanes* out) noexcept nogil:
-        sample(&self.samples, self.nodes, batch.elements, self.values, self.slopes)
+        sample(&self.samples, self.nodes, batch.elements, self.light_values, self.light_slopes)
         gather_directions(self.directions, 3, batch, self.samples.directions)
-        add_matrices(&self.samples, self.values, self.slopes, batch, self.potential, out)
+        add_matrices(&self.samples, self.light_values, self.light_slopes, batch, self.potential, out)

@@ -23,6 +23,7 @@ cdef struct Samples:
 cdef class VolumeElements(ElementMatrices):
     cdef const int[:, ::1] cells
     cdef Rule values, slopes
+    cdef Rule light_values, light_slopes  # for the matrices
     cdef Pool pool
     cdef Samples samples
     cdef const double* nodes  # these three are from `linearise`

@@ -42,7 +42,7 @@ def test_the_second_derivative_against_finite_differences(name):
     pushed = evaluate(space, space.contacts.project(rest.nodes + push))
     moves, gain = second_variation(space, pushed).step(pushed)
     assert np.abs(moves - drift + push).max() < 1e-6
-    assert pushed.energy - rest.pressure * pushed.excess - rest.energy == pytest.approx(gain, rel=0.02)
+    assert pushed.energy - rest.pressure * pushed.excess - rest.energy == pytest.approx(gain, rel=0.05)
 
 
 def test_the_moments_of_a_cap():

@@ -78,16 +78,25 @@ class Reference:
         ]
         return (np.array(partial[1:]) - partial[0]) * self._counts @ self._inverse
 
+    def _values_rule(self, degree: int) -> Rule:
+        points, weights = triangle_rule(degree)
+        return _rule(weights, (self._bernstein(points) @ self._inverse)[None])
+
     def _slopes_rule(self, degree: int) -> Rule:
         points, weights = triangle_rule(degree)
         return _rule(weights, self._slopes(points))
 
     @lazy
-    def volume_rule(self) -> tuple[Rule, Rule]:
-        """For `VolumeElements`: the basis functions at a rule's points, and their slopes there."""
-        points, weights = triangle_rule(2 * self.order + 1)
-        values = self._bernstein(points) @ self._inverse
-        return _rule(weights, values[None]), _rule(weights, self._slopes(points))
+    def volume_rule(self) -> tuple[Rule, Rule, Rule, Rule]:
+        """For `VolumeElements`: the basis functions and their slopes, by the full and light rules."""
+        full = 2 * self.order + 1
+        light = full - 2 if self.order >= LIGHTER else full
+        return (
+            self._values_rule(full),
+            self._slopes_rule(full),
+            self._values_rule(light),
+            self._slopes_rule(light),
+        )
 
     @lazy
     def side(self) -> Side:

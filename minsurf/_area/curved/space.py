@@ -29,8 +29,7 @@ class Space(Layout):
         self.dim = mesh.points.shape[1]
         self.reference = reference(order)
         super().__init__(mesh.links, problem.outline, self.reference.side, self.dim)
-        # A fluid's area and pressure are not stationary, so they would show what an inexact step leaves.
-        self.elements = AreaElements(self.cells, self.reference, self.dim, problem.filling is None)
+        self.elements = AreaElements(self.cells, self.reference, self.dim)
         if isinstance(mesh, FoamMesh):
             self._join(mesh)
         self.contacts = Contacts(problem.supports, mesh.rim, self.rim_nodes)

@@ -55,7 +55,9 @@ def inflate(problem: Problem, filling: Filling, mesh: FlatMesh, monitor: Monitor
         log.debug("round %d at order %d: %d vertices moved by %.2g", count, order, len(points), move)
 
         is_near = move < NEAR * problem.largest
-        pressure = equilibrium.pressure if is_near and equilibrium.hessian else pressure
+        # A body that lacks volume reports the pressure that would fill it in one step, which may be any size.
+        if is_near and equilibrium.hessian and _shortfall(now, filling) < SHORT:
+            pressure = equilibrium.pressure
         is_at_rest = is_near and equilibrium.remaining < AT_REST * now.area
         if (is_at_rest and _is_resolved(problem, filling, mesh, pressure)) or move == 0 or monitor.is_spent:
             break
