@@ -368,6 +368,12 @@ cdef class AreaElements(ElementMatrices):
         finally:
             release(&scratch)
 
+    def conormals(self, const double[:, ::1] nodes, const int[::1] sides, const int[:, ::1] local):
+        """The `out` of `find_conormals`, for at least one side."""
+        out = np.empty((sides.shape[0], local.shape[1], self.d))
+        self.find_conormals(&nodes[0, 0], sides, &local[0, 0], out)
+        return out
+
     cdef void find_conormals(
         self, const double* nodes, const int[::1] sides, const int* local, double[:, :, ::1] out
     ) noexcept nogil:

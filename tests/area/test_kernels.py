@@ -63,11 +63,8 @@ def curved_patch(order, dim):
 @pytest.mark.parametrize(("order", "dim"), [(1, 3), (2, 3), (5, 3), (3, 4), (2, 6)])
 def test_the_areas_derivatives_against_finite_differences(order, dim):
     elements, cells, nodes, inside = curved_patch(order, dim)
-    kernel, rng, h = (
-        AreaElements(cells, reference(order), dim, is_light=False),
-        np.random.default_rng(0),
-        1e-6,
-    )
+    kernel = AreaElements(cells, reference(order), dim, is_light=False)
+    rng, h = np.random.default_rng(0), 1e-6
     move = rng.normal(size=nodes.shape)
     change = kernel.measure(nodes + h * move)[0].sum() - kernel.measure(nodes - h * move)[0].sum()
     assert (kernel.measure(nodes)[2] * move).sum() == pytest.approx(change / (2 * h), rel=1e-6)

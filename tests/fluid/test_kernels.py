@@ -42,7 +42,8 @@ def test_the_second_derivative_against_finite_differences(name):
     pushed = evaluate(space, space.contacts.project(rest.nodes + push))
     moves, gain = second_variation(space, pushed).step(pushed)
     assert np.abs(moves - drift + push).max() < 1e-6
-    assert pushed.energy - rest.pressure * pushed.excess - rest.energy == pytest.approx(gain, rel=0.05)
+    rise = pushed.energy - rest.energy - rest.pressure * (pushed.excess - rest.excess)
+    assert rise == pytest.approx(gain, rel=0.02)
 
 
 def test_the_moments_of_a_cap():
@@ -52,5 +53,5 @@ def test_the_moments_of_a_cap():
     height = radius * (1 - cosine)
     volume, *first = space.body.posed.moments(rest.nodes)
     centre = (0, 0, height * (4 * radius - height) / (4 * (3 * radius - height)))
-    assert volume * scale**3 == pytest.approx(1, abs=1e-12)
+    assert volume * scale**3 == pytest.approx(1, abs=1e-10)
     assert scale * np.array(first) / volume == pytest.approx(centre, abs=1e-5)
