@@ -278,9 +278,35 @@ LADDER = (
     "lagrange 2; hessian; lagrange 4; hessian; lagrange 6; hessian"
 )
 
-# Per case, the starting mesh and script that reached 1e-8 soonest in a search of about
-# 500 runs each, made with the answer known.
+# By case and error, the starting mesh and script that got there soonest, with the answer known. Those for
+# 1e-3 and 1e-5 are from `evolver_tuning.py`, and those for 1e-8 from a search of about 500 runs each.
 TUNED: dict[tuple[str, float], tuple[int, str]] = {
+    ("enneper", 1e-3): (2, "hessian_normal on"),
+    ("wavy", 1e-3): (4, "hessian_normal on; hessian_seek"),
+    ("skew", 1e-3): (4, "hessian_normal on; g 5; lagrange 2; integral_order_2d := 2; hessian"),
+    ("catenoid", 1e-3): (2, "hessian_normal on; hessian_seek"),
+    ("plane", 1e-3): (
+        2,
+        "hessian_normal on; g 5; u; V; g 5; hessian_seek; lagrange 2; integral_order_2d := 2; hessian",
+    ),
+    ("sphere", 1e-3): (1, "hessian_normal on; lagrange 4; <even>; integral_order_2d := 6; hessian"),
+    ("enneper", 1e-5): (3, "hessian_normal on; hessian_seek; lagrange 2; integral_order_2d := 2; hessian"),
+    ("wavy", 1e-5): (4, "hessian_normal on; g 5; lagrange 2; integral_order_2d := 2; hessian"),
+    ("skew", 1e-5): (
+        3,
+        "hessian_normal on; hessian_seek; lagrange 2; integral_order_2d := 2; hessian; lagrange 3; "
+        "integral_order_2d := 4; hessian",
+    ),
+    ("catenoid", 1e-5): (2, "hessian_normal on; lagrange 2; integral_order_2d := 2; hessian; hessian"),
+    ("plane", 1e-5): (
+        2,
+        "hessian_normal on; g 5; u; V; g 5; hessian_seek; lagrange 2; integral_order_2d := 2; hessian; "
+        "lagrange 4; integral_order_2d := 6; hessian",
+    ),
+    ("sphere", 1e-5): (
+        2,
+        "hessian_normal on; hessian_seek; lagrange 4; <even>; integral_order_2d := 6; hessian",
+    ),
     ("enneper", 1e-8): (
         3,
         "hessian_normal on; g 5; u; V; g 5; hessian_seek; lagrange 2; <even>; "
