@@ -9,7 +9,7 @@ from timing import best_in_turns, timed
 
 import minsurf
 
-COUNT, ROUNDS = 200, 3
+ROUGH, SMOOTH, ROUNDS = 24, 200, 3
 
 
 def wires(kind):
@@ -18,20 +18,20 @@ def wires(kind):
     t = np.arange(30) * 2 * np.pi / 30
     ring = np.c_[np.cos(t), np.sin(t), 0.4 * np.sin(2 * t)]
     if kind == "rough":
-        return [ring + 0.15 * rng.normal(size=ring.shape) for _ in range(COUNT)]
-    heights = rng.uniform(-0.4, 0.4, (COUNT, 2))
+        return [ring + 0.15 * rng.normal(size=ring.shape) for _ in range(ROUGH)]
+    heights = rng.uniform(-0.4, 0.4, (SMOOTH, 2))
     return [
         lambda t, a=a, b=b: (np.cos(t), np.sin(t), a * np.sin(2 * t) + b * np.cos(3 * t)) for a, b in heights
     ]
 
 
 def main():
-    print(f"| {COUNT} tasks | One thread | Two threads | Two processes |\n|---|---|---|---|")
-    smooth, rough, blocks = wires("smooth"), wires("rough"), [bytes(1 << 21)] * COUNT
+    print("| Tasks | One thread | Two threads | Two processes |\n|---|---|---|---|")
+    smooth, rough, blocks = wires("smooth"), wires("rough"), [bytes(1 << 21)] * SMOOTH
     with ThreadPoolExecutor(2) as threads, ProcessPoolExecutor(2) as processes:
         for name, problems, tol in (
-            ("Jagged 30-gons", rough, 1e-4),
-            ("Smooth wires, `tol=1e-8`", smooth, 1e-8),
+            (f"{ROUGH} jagged 30-gons", rough, 1e-4),
+            (f"{SMOOTH} smooth wires, `tol=1e-8`", smooth, 1e-8),
         ):
             calls = [
                 partial(minsurf.solve_many, problems, executor=pool, tol=tol)
