@@ -46,7 +46,7 @@ def solve(
     max_nodes: int = DEFAULT_NODES,
     callback: Callable[[Progress], Any] | None = None,
 ) -> Film:
-    """The film of least area on one or more wires.
+    """The film of least area on one or more wires, or on a frame.
 
     wires: a Wire, an (n, d) array of points, a function of t in [0, 2π], a path, a Frame, or a list of these.
     support: a surface on which open wires end and the film's edge slides, or a list of these.
@@ -183,7 +183,7 @@ def _boundary(wires: list[Wire], supports: list[Support]) -> Boundary:
             name = "the wire" if len(wires) == 1 else f"wire {w}"
             raise InputError(
                 f"{name} is open, and there is no support: its ends, {place(first)} and {place(last)}, "
-                f"are {math.dist(first, last):.6g} apart"
+                f"are {math.dist(first, last):.6g} apart. Wires that end on one another make a minsurf.Frame"
             )
     return Boundary(wires)
 
