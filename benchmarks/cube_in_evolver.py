@@ -19,7 +19,7 @@ ROUNDS = 7
 
 
 def sketch():
-    """A central square, joined to the rods by eight trapezoids and four triangles. Each is cut at its middle."""
+    """A central square, joined to the rods by eight trapezoids and four triangles, each cut in the middle."""
     points = [*CORNERS, *((0.4 + 0.2 * x, 0.4 + 0.2 * y, 0.5) for x, y in SQUARE)]
     faces = [(k, k + 4, k + 8) for k in range(4)]
     for quad in [(a, b, 8 + b % 4, 8 + a % 4) for a, b in RODS[:8]] + [(8, 9, 10, 11)]:

@@ -49,7 +49,7 @@ def twisted_prism(random):
     """On 3 to 6 corners, with its top turned and every corner moved."""
     count = int(random.integers(3, 7))
     angles = 2 * np.pi * np.arange(count) / count + [[0], [random.uniform(0, 1)]]
-    heights = np.zeros_like(angles) + [[0], [random.uniform(0.4, 2)]]
+    heights = np.outer([0, random.uniform(0.4, 2)], np.ones(count))
     points = np.stack([np.cos(angles), np.sin(angles), heights], axis=2).reshape(-1, 3)
     edges = {(k + low, (k + 1) % count + low) for k in range(count) for low in (0, count)}
     return points + 0.12 * random.normal(size=points.shape), edges | {(k, k + count) for k in range(count)}

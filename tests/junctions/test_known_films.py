@@ -16,7 +16,8 @@ from frames import (
 )
 from junction_films import ROOFS
 from knots import BORROMEAN, TREFOIL, ring, ring_chain
-from plateau_laws import Laws
+from plateau_laws import Laws, unit
+from scipy.spatial import ConvexHull
 
 from minsurf import Frame, Wire, solve
 
@@ -68,7 +69,8 @@ def test_finer_triangles_show_the_angles_more_exactly():
     assert 0.6 < np.median(np.linalg.norm(sides, axis=2)) / 0.015 < 1.4
     assert Laws(fine).has_lawful_topology() and fine.sheets.max() == 12
     assert Laws(fine).mean_miss() < min(0.5, Laws(coarse).mean_miss() / 2)
-    assert Laws(fine).misses_at_points().max() < 1
+    # A junction turns as r^0.64 from its point, so there the miss falls more slowly.
+    assert Laws(fine).misses_at_points().max() < min(5, 0.7 * Laws(coarse).misses_at_points().max())
 
 
 def helix_with_axis():
@@ -110,6 +112,25 @@ def test_films_with_a_known_bound(frame, bound):
     assert_lawful(film)
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_random_frames_get_the_same_lawful_film_in_two_poses(seed):
+    rng = np.random.default_rng(seed)
+    points, edges = prism(rng.uniform(0.3, 1.2), 3 + seed % 2)
+    points += 0.08 * rng.normal(size=points.shape)
+    first, second = (solve(Frame.from_edges(*shuffled(points, edges, pose))) for pose in range(2))
+    assert first.area == pytest.approx(second.area, rel=3 * max(first.error, second.error))
+    assert_lawful(first)
+    assert_lawful(second)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_angles_hold_at_points_that_are_near_a_rod(seed):
+    """Blunt polyhedra have such points. There the area meets the tolerance long before the angles do."""
+    points = unit(np.random.default_rng(seed).normal(size=(5, 3)))
+    edges = np.sort(ConvexHull(points).simplices[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2))
+    assert_lawful(solve(Frame.from_edges(points, np.unique(edges, axis=0))))
+
+
 def test_a_helix_with_its_axis_gets_the_helicoid():
     film = solve(helix_with_axis(), tol=1e-8)
     assert film.area == pytest.approx(2 * np.pi * (np.hypot(1, 0.25) + np.arcsinh(4) / 16), rel=1e-8)
@@ -140,7 +161,7 @@ def test_a_frame_of_two_hundred_rods():
 
 
 def rod_angles(film):
-    """For each edge on a rod with two sheets: its middle, its length, and the angle between the sheets."""
+    """For each edge on a rod with two sheets: its middle, and the angle between the sheets."""
     laws = Laws(film)
     for edge in set(laws.apexes) - set(laws.free_edges):
         if len(laws.apexes[edge]) == 2:
@@ -151,14 +172,28 @@ def rod_angles(film):
             yield (a + b) / 2, np.degrees(np.arccos(cosine))
 
 
-def test_a_junction_leaves_a_rod_where_its_sheets_reach_120_degrees():
-    """On the Hopf link two sheets rest on part of each ring. They may do so only at 120° or more."""
-    film = solve(ring_chain(2), topology="junctions", tol=1e-6, edge_length=0.01)
+def twisted_book(foot, head):
+    """Two pages on a spine along z, which are open by these degrees at its ends."""
+    ends = [(np.radians(foot) / 2, 0), (np.radians(head) / 2, 2)]
+    corners = [(np.cos(a), side * np.sin(a), z) for side in (1, -1) for a, z in ends]
+    edges = [(0, 1), (0, 2), (2, 3), (3, 1), (0, 4), (4, 5), (5, 1)]
+    return Frame.from_edges([(0, 0, 0), (0, 0, 2), *corners], edges)
+
+
+@pytest.mark.parametrize(("foot", "head"), [(175, 80), (160, 100)])
+def test_a_junction_leaves_a_rod_where_its_sheets_close_to_120_degrees(foot, head):
+    film = solve(twisted_book(foot, head), tol=1e-6, edge_length=0.02)
+    assert_lawful(film)
+    (path,) = film.junctions
+    tip = film.vertices[path[[0, -1]], 2].min()
     middles, angles = map(np.array, zip(*rod_angles(film), strict=True))
-    on_rods = np.concatenate(film.boundaries)
-    tips = [film.vertices[end] for path in film.junctions for end in path[[0, -1]] if end in on_rods]
-    assert film.converged and tips
-    assert angles.min() > 114
-    for tip in tips:
-        distances = np.linalg.norm(middles - tip, axis=1)
-        assert angles[distances < 0.02].min() < 128
+    heights = middles[:, 2]
+    assert 0.3 < tip < 1.7 and heights.max() < tip
+    assert angles[heights.argmin()] == pytest.approx(foot, abs=3)
+    assert angles.min() > 117
+    assert angles[heights.argmax()] < 124
+
+
+def test_sheets_that_are_open_by_over_120_degrees_stay_on_their_rod():
+    film = solve(twisted_book(170, 125), tol=1e-6)
+    assert film.converged and not film.junctions and film.sheets.max() == 1

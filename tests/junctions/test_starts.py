@@ -35,7 +35,7 @@ def test_a_prism_jumps_between_its_two_forms_and_says_when():
         if has_changed:
             jumps.append((height, film.message))
         if len(film.junction_points) == 2:
-            assert film.area == pytest.approx(np.sqrt(3) * height + np.sqrt(0.5), rel=1e-9)
+            assert film.area == pytest.approx(np.sqrt(3) * height + np.sqrt(0.5), rel=film.error + 1e-14)
     (up, upwards), (down, downwards) = jumps
     assert "from 10 to 9" in upwards and "from 3 to 2" in upwards and "from 2 to 3" in downwards
     # The upright junction has the length h - 1 / sqrt(6). The other form outlasts it, as soap's does.

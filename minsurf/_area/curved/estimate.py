@@ -180,6 +180,13 @@ def carried_estimate(space: Space, equilibrium: Equilibrium, weights: Floats) ->
     return _with_other_errors(space, equilibrium, rim, Changes(last, weights, weights * last))
 
 
+def settled_further(film: Estimate, equilibrium: Equilibrium) -> Estimate:
+    """The same film after more steps in its space, which are too small to alter the forecast."""
+    return _with_other_errors(
+        film.space, equilibrium, _measure_rim(film.space, equilibrium.iterate), film.changes
+    )
+
+
 class _RimMeasure(NamedTuple):
     conormals: Floats
     area: float  # of the whole film, with what its edges miss

@@ -19,39 +19,33 @@ from ..model.foam import FoamMesh
 from ..model.mesh import FlatMesh
 from ..model.problem import Problem
 from ..monitor import Monitor
-from .laws import ANGLE_GOAL, angle_misses, lawful, least_size, uncrossed
+from .laws import lawful, least_size, uncrossed
 from .relax import relax
 from .triangles import crossing_point
 
 UNFOLDINGS = 2  # rounds spent on folds; a tip that closes too slowly for these is far below the tolerance
-AT_ANGLE = 0.5  # of the shortest edge of a junction where an angle is off: the size that is asked for
 SLACKENING = 0.7  # of the least size, for each round that has made no progress
 FASTEST = 0.2  # that an edge may shrink in a round, as the junctions must have time to move
 CLEAR = 2  # a new sheet is to be this many times as wide as the narrowest that lasts
 
 
 def converge(problem: Problem, mesh: FoamMesh, monitor: Monitor, tol: float | None = None) -> Solution:
-    """As for a smooth film, and then checked against Plateau's laws and for crossings."""
+    """As for a smooth film, and then checked for how its sheets meet, and for crossings."""
     solution = FoamAdaptation.converge(problem, mesh, monitor, tol)
-    solution = lawful(problem, solution, tol or monitor.options.tol)
+    solution = lawful(problem, solution)
     return uncrossed(problem, solution, crossing_point(solution.film))
 
 
 class FoamAdaptation(Adaptation):
     def has_flaws(self, film: Estimate) -> bool:
-        mesh = film.space.mesh
-        assert isinstance(mesh, FoamMesh)
-        return (
-            bool(film.folds and len(self.passed) <= UNFOLDINGS)
-            or angle_misses(film, mesh, self.tol).max() > ANGLE_GOAL
-        )
+        return bool(film.folds and len(self.passed) <= UNFOLDINGS)
 
     def exponents(self, mesh: FlatMesh) -> Floats:
         assert isinstance(mesh, FoamMesh)
         return np.maximum(foam_exponents(mesh), BRANCHED)
 
     def may_keep_folds(self, mesh: FlatMesh) -> bool:
-        """Its topology is free to change, so a fold that stays is a junction's tip, far below the tolerance."""
+        """Its topology is free to change, so a fold that stays is at a tip, far below the tolerance."""
         return True
 
     def has_stalled(self, film: Estimate) -> bool:
@@ -73,18 +67,13 @@ class FoamAdaptation(Adaptation):
             longest, mesh.elements, creases(mesh.points, mesh.elements, mesh.neighbours)[0][:, None]
         )
         sizes = np.maximum(sizes, np.minimum(mesh.sizes, FASTEST * longest))
-        if film.is_measured:
-            ends = film.space.junction_nodes[:, [0, -1]]
-            lengths = norms(mesh.points[ends[:, 0]] - mesh.points[ends[:, 1]])[:, None]
-            is_off = angle_misses(film, mesh, self.tol)[ends] > ANGLE_GOAL
-            np.minimum.at(sizes, ends, np.where(is_off, AT_ANGLE * lengths, np.inf))
         lifting = self._make_room(film, mesh, sizes)
         least = least_size(self.tol, film.area) * SLACKENING ** (0 if self.passed else len(self.idle))
         sizes = np.maximum(sizes, np.minimum(mesh.sizes, least))
         return relax(self.problem, mesh.moved(mesh.points, sizes), self.monitor, self.tol, lifting)
 
     def _make_room(self, film: Estimate, mesh: FoamMesh, sizes: Floats) -> Indices:
-        """The vertices at which sheets have most to gain by leaving a rod. Lowers `sizes` so that they can."""
+        """The vertices where sheets gain most by leaving a rod. Lowers `sizes` so that they can."""
         widths, gains = lifts(film.space, mesh, film.conormals)
         ranked = np.argsort(gains)
         wanted = ranked[np.cumsum(gains[ranked]) > AIM * self.tol * film.area]

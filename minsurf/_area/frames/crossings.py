@@ -16,7 +16,7 @@ from ..model.foam import FoamMesh
 
 
 def welds(mesh: FoamMesh) -> Indices:
-    """Rows (k, 2) of a free vertex and the one that it is to join: the nearest of two triangles that cross."""
+    """Rows (k, 2) of a free vertex and the one to join: the nearest of two triangles that cross."""
     pairs = crossing_pairs(mesh.points, mesh.elements, len(mesh.elements))
     first, second = mesh.elements[pairs.T]
     ends = np.stack(np.broadcast_arrays(first[:, :, None], second[:, None]), axis=-1).reshape(-1, 9, 2)

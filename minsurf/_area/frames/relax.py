@@ -19,15 +19,14 @@ from .opening import with_burst_bubble
 from .steps import Step, curved_step, flat_step
 
 STEPS = 80  # a film near rest needs three, and one that changes its form a few dozen
-CURVED_STEPS = (
-    25  # of those; what still moves then is too small for the mesh, and the next one goes on with it
-)
+CURVED_STEPS = 25  # of those; what still moves then is too small for the mesh, and is left to the next one
 FINEST = 0.3  # share of the usual size down to which edges follow a bend; a thinner neck pinches off
 AT_REST = 0.1  # the strain of a step that curved elements can take without a new mesh
 FAR = 1e-3  # relative gain of a step above which flat triangles, which are the more robust, take the next
 SLIDE_SHARE = 0.02  # of the tolerance that is left to junctions sliding on rods
 FLAT_TOL = 1e-4  # flat triangles are no more exact than this
 IDLE_SHARE = 0.15  # of the tolerance. Steps that gain less are idle, even if some small part still moves
+CARE = 0.01  # of those shares where the angles matter: a point gains so little as it slides past its elements
 GRADIENT_STEPS = 6  # of a harmonic step, which evens out what is too sharp for Newton's method
 OPENINGS = 4  # rounds of pulls in a row, as a vertex may take several
 WELDINGS = 4  # a crossing that comes back so often is a twist too tight for these triangles
@@ -40,24 +39,27 @@ def relax(
     monitor: Monitor,
     tol: float | None = None,
     lifting: Indices | None = None,
+    is_careful: bool = False,
 ) -> FoamMesh:
     """Remesh, change the topology and take a step, in turn, until none of these does much.
 
     With a `tol` the mesh is near a film already, and curved elements place its vertices. Flat ones are then
-    too rough to tell where sheets should leave a rod, so that is tried only at the `lifting` vertices.
+    too rough to tell where sheets should leave a rod, so that is tried only at the `lifting` vertices. If it
+    `is_careful`, it goes on until the smallest parts are at rest too.
     """
     chain, area, stable = mesh.chain(problem), mesh.area, monitor.options.stable
     if tol is not None:
         resting = (mesh.kinds == ON_ROD) | ((mesh.kinds == LANDING) & (mesh.junction_counts == 1))
         resting[[] if lifting is None else lifting] = False
         chain.rest(resting.view(np.uint8))
+    share, at_rest = (CARE * (tol or FLAT_TOL), AT_REST / 2) if is_careful else (tol or FLAT_TOL, AT_REST)
     last = Step(mesh, np.inf, np.inf, np.inf)
     unlawful_for = bubbles = idle = curved = weldings = 0
     for count in range(STEPS):
-        idle += not last.is_folded and last.gain < IDLE_SHARE * (tol or FLAT_TOL) * area
+        idle += not last.is_folded and last.gain < IDLE_SHARE * share * area
         is_tired = idle > PATIENCE or curved > CURVED_STEPS
-        is_placed = tol is None or last.slide < SLIDE_SHARE * tol * area
-        is_calm = is_tired or (last.strain < AT_REST and is_placed and not last.is_folded)
+        is_placed = tol is None or last.slide < SLIDE_SHARE * share * area
+        is_calm = is_tired or (last.strain < at_rest and is_placed and not last.is_folded)
         changes = len(last.zips) + _reform(
             problem, chain, tol or FLAT_TOL, off_rods=count > 0 and stable and not is_tired
         )

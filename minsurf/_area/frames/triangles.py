@@ -54,7 +54,7 @@ def _untangled(film: Estimate, cut: Callable[[FoamCutter], Sample]) -> tuple[Sam
     space, nodes = film.space, film.iterate.nodes.copy()
     flat = space.interpolate(nodes, space.mesh.elements, 1)
     flat[space.rim_nodes] = nodes[space.rim_nodes]
-    tangled = film.folded.nonzero()[0]
+    tangled: np.ndarray = film.folded.nonzero()[0]
     for _ in range(FLATTENINGS):
         nodes[space.cells[tangled]] = flat[space.cells[tangled]]
         cutter = FoamCutter(film, nodes)

@@ -14,6 +14,7 @@ from ..._frame import Frame
 from ..adapt import Solution
 from ..curved.estimate import Estimate
 from ..frames.adapt import converge
+from ..frames.angles import with_true_angles
 from ..frames.forms import change_of_form, distinct
 from ..frames.matching import matched
 from ..frames.problem import FrameProblem, in_space
@@ -82,7 +83,7 @@ def _least(search: Search, problem: FrameProblem, monitor: Monitor) -> Solution:
         if monitor.options.tol < SCREENING:
             rival = _solved(problem, mesh, monitor)
         best = rival if is_better(rival, best) else best
-    return best
+    return with_true_angles(problem, best, monitor)
 
 
 def _may_win(rival: Estimate, best: Estimate) -> bool:
@@ -110,9 +111,8 @@ def _followed(frame: Frame, start: Start, options: Options) -> Film:
 
     def search(_: object, monitor: Monitor) -> Solution:
         monitor.starting("the given mesh")
-        return _solved(
-            problem, mesh if is_near or not options.stable else relax(problem, mesh, monitor), monitor
-        )
+        near = mesh if is_near or not options.stable else relax(problem, mesh, monitor)
+        return with_true_angles(problem, _solved(problem, near, monitor), monitor)
 
     solution = searched(search, problem, options)
     film = foam_film(problem, solution, options)

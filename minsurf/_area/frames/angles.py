@@ -1,0 +1,138 @@
+"""Measures the angles at a film's junctions, and refines it until they are those of Plateau's laws.
+
+The area barely feels an angle among small elements, so a film may meet its tolerance long before that.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from ..._arrays import Floats
+from ..._kernels.foam import AT_POINT, ON_JUNCTION
+from ..._wire.series import norms
+from ..adapt import NEWTON_STEPS, Solution
+from ..curved.estimate import Estimate, settled_further
+from ..curved.newton import newton_for
+from ..model.foam import FoamMesh
+from ..model.problem import Problem
+from ..monitor import Monitor, log
+from .adapt import converge
+from .laws import least_size, unlawful_at
+from .relax import relax
+
+BETWEEN_JUNCTIONS = np.arccos(-1 / 3)  # the angle at a point
+# The most by which an angle may be off. A junction turns as r^0.6 from its point, so the tangents there are
+# far less exact than the area, and than the angles along it.
+GOAL, LIMIT = np.radians(8), np.radians(15)
+# A point that is off by more has outrun its elements, and coarser ones let it come to rest.
+WILD, COARSER = np.radians(45), 3
+ROUNDS = 6  # each halves the edges at a point, and leaves two thirds of its miss
+FINEST = 0.15  # of the least size: the edges at a point, which give its tangents to the GOAL
+FINER = 0.4  # of the shortest edge of a junction where an angle is off: the size that has it halved
+NEWTON_SHARE = 1e-6  # of the tolerance: about what a turn by the GOAL changes among the finest elements
+
+
+def with_true_angles(problem: Problem, solution: Solution, monitor: Monitor) -> Solution:
+    """The `solution` with its angles as exact as can be had. It has stalled if they pass the LIMIT."""
+    if solution.status != "converged":
+        return solution
+    tol = monitor.options.tol
+    best, least = latest, misses = _settled(solution, monitor)
+    if least.max() > GOAL:
+        monitor.starting("finer elements at the junctions")
+    for _ in range(ROUNDS):
+        if least.max() <= GOAL or monitor.is_spent or not latest.film.is_measured:
+            break
+        log.debug("an angle is off by %.1f degrees", np.degrees(misses.max()))
+        mesh = relax(problem, _finer(latest.film, misses, tol), monitor, tol, is_careful=True)
+        latest, misses = _settled(converge(problem, mesh, monitor), monitor)
+        is_sound = latest.status == "converged" and not best.film.is_clearly_below(latest.film)
+        if is_sound and misses.max() < least.max():
+            best, least = latest, misses
+    if least.max() > LIMIT:
+        return unlawful_at(problem, best, best.film.iterate.nodes[least.argmax()])
+    return best
+
+
+def _settled(solution: Solution, monitor: Monitor) -> tuple[Solution, Floats]:
+    """With the misses of its angles, after more steps of Newton's method if they need them."""
+    film, options = solution.film, monitor.options
+    misses = _misses(film, options.tol)
+    if misses.max() <= GOAL or solution.status != "converged":
+        return solution, misses
+    goal = NEWTON_SHARE * options.tol
+    rest = newton_for(options.stable)(film.space, film.iterate.nodes, goal, NEWTON_STEPS, monitor.ticker, 0)
+    further = settled_further(film, rest)
+    if not rest.settled or further.folds > film.folds or further.error > options.tol:
+        return solution, misses
+    return replace(solution, film=further), _misses(further, options.tol)
+
+
+def _finer(film: Estimate, misses: Floats, tol: float) -> FoamMesh:
+    mesh = film.space.mesh if film.folds else film.mesh
+    assert isinstance(mesh, FoamMesh)
+    is_wild = misses > WILD
+    is_wild[mesh.elements[film.folded]] = True
+    ends, sizes = film.space.junction_nodes[:, [0, -1]], np.where(is_wild, COARSER * mesh.sizes, mesh.sizes)
+    wanted = np.maximum(FINER * _edge_lengths(film), FINEST * least_size(tol, film.area))
+    np.minimum.at(sizes, ends, np.where(((misses > GOAL) & ~is_wild)[ends], wanted[:, None], np.inf))
+    return mesh.moved(mesh.points, sizes)
+
+
+def _misses(film: Estimate, tol: float) -> Floats:
+    """For each vertex, in radians. The ends of a junction that is too short for this tolerance have none."""
+    mesh, along = film.space.mesh, film.space.junction_nodes
+    assert isinstance(mesh, FoamMesh)
+    if not len(along):
+        return np.zeros(len(mesh.points))
+    misses = np.maximum(_misses_along(film, mesh), _misses_at_points(film, mesh))
+    misses[along[_junction_lengths(film, mesh) < 2 * least_size(tol, film.area)][:, [0, -1]]] = 0
+    return misses
+
+
+def _misses_along(film: Estimate, mesh: FoamMesh) -> Floats:
+    """In the mean along each edge of a junction, but for those that reach a rod, where it may be singular."""
+    space, nodes, along = film.space, film.iterate.nodes, film.space.junction_nodes
+    sides = np.flatnonzero(mesh.at_junctions).astype(np.int32)
+    local = space.reference.sides[0, sides % 3]
+    conormals = space.elements.conormals(nodes, sides, local)
+    pulls = np.zeros_like(nodes)
+    np.add.at(pulls, space.cells[sides[:, None] // 3, local], conormals / norms(conormals)[:, :, None])
+    # Three unit pulls at 120 degrees cancel. If one turns by a small angle, that is their sum.
+    inner = along[(mesh.kinds[along[:, [0, -1]]] <= AT_POINT).all(1)]
+    misses = np.zeros(len(mesh.points))
+    np.maximum.at(misses, inner[:, [0, -1]], norms(pulls[inner[:, 1:-1]]).mean(1, keepdims=True))
+    return misses
+
+
+def _misses_at_points(film: Estimate, mesh: FoamMesh) -> Floats:
+    space, along = film.space, film.space.junction_nodes
+    outward = np.concatenate([along, along[:, ::-1]])
+    outward = outward[mesh.kinds[outward[:, 0]] == AT_POINT]
+    outward = outward[np.argsort(outward[:, 0], kind="stable")]
+    outward = outward[mesh.junction_counts[outward[:, 0]] == 4]
+    tangents = (space.reference.side_slopes[0] @ film.iterate.nodes[outward]).reshape(-1, 4, 3)
+    tangents /= norms(tangents)[:, :, None]
+    first, second = np.triu_indices(4, 1)
+    angles = np.arccos(np.clip((tangents[:, first] * tangents[:, second]).sum(2), -1, 1))
+    misses = np.zeros(len(mesh.points))
+    misses[outward[::4, 0]] = np.abs(angles - BETWEEN_JUNCTIONS).max(1, initial=0)
+    return misses
+
+
+def _edge_lengths(film: Estimate) -> Floats:
+    along, nodes = film.space.junction_nodes, film.iterate.nodes
+    return norms(nodes[along[:, 0]] - nodes[along[:, -1]])
+
+
+def _junction_lengths(film: Estimate, mesh: FoamMesh) -> Floats:
+    """For each edge, the length of the whole junction that it is part of."""
+    ends = film.space.junction_nodes[:, [0, -1]]
+    edge, end = (mesh.kinds[ends] == ON_JUNCTION).nonzero()
+    touches = coo_array((np.ones(len(edge)), (edge, ends[edge, end])), (len(ends), len(mesh.points)))
+    junction = connected_components(touches @ touches.T, directed=False)[1]
+    return np.asarray(np.bincount(junction, _edge_lengths(film))[junction], float)

@@ -1,0 +1,117 @@
+"""The steps of a relaxation, one at a time: each leaves a film that closes off the frame's loops."""
+
+from collections import defaultdict
+from itertools import combinations
+
+import numpy as np
+import pytest
+from frames import CORNERS, CUBE_EDGES
+
+from minsurf import Frame
+from minsurf._area.frames.matching import matched
+from minsurf._area.frames.opening import with_burst_bubble
+from minsurf._area.frames.problem import FrameProblem
+from minsurf._area.frames.starts import fitted
+from minsurf._area.model.foam import FoamMesh
+from minsurf._kernels.foam import AT_POINT, LANDING, ON_ROD
+from minsurf._kernels.foam_remesh import close_gaps, remesh, resize
+from minsurf._kernels.holding import hold_back
+from minsurf._kernels.plateau import unlawful_vertices
+
+PROBLEM = FrameProblem(Frame.from_edges(CORNERS, CUBE_EDGES))
+
+
+def cone(apex=(0.5, 0.5, 0.5)):
+    faces = np.column_stack([CUBE_EDGES, np.full(12, 8)]).astype(np.int32)
+    return fitted(PROBLEM, *matched(PROBLEM, np.vstack([CORNERS, apex]), faces))
+
+
+def remeshed(mesh, size):
+    chain = mesh.moved(mesh.points, np.full(len(mesh.points), np.inf)).chain(PROBLEM)
+    for _ in range(3):
+        resize(chain, size, 1e-6, 1)
+        remesh(chain)
+    return FoamMesh.of(PROBLEM, chain)
+
+
+def sums_on_rods(mesh):
+    """The sum of the labels along each rod, once they have been seen to cancel on every other edge."""
+    sums = defaultdict(int)
+    for face, label in zip(np.sort(mesh.elements).tolist(), mesh.loops.tolist(), strict=True):
+        for edge in combinations(face, 2):
+            sums[edge] ^= label
+    edges = map(tuple, np.sort(mesh.track.ends).tolist())
+    on_rods = {(rod, sums.pop(edge)) for rod, edge in zip(mesh.track.label.tolist(), edges, strict=True)}
+    assert not any(sums.values())
+    assert len(on_rods) == 12
+    return on_rods
+
+
+def lengths(mesh):
+    return np.linalg.norm(mesh.points[mesh.elements] - mesh.points[np.roll(mesh.elements, 1, axis=1)], axis=2)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_remeshing_up_and_down_keeps_flat_sheets_and_the_rods(seed):
+    first = mesh = cone(np.random.default_rng(seed).uniform(0.3, 0.7, 3))
+    for size in (0.08, 0.4, 0.15):
+        mesh = remeshed(mesh, size)
+        assert 0.6 < np.median(lengths(mesh)) / size < 1.4
+        assert mesh.area == pytest.approx(first.area, rel=1e-12)
+        assert sums_on_rods(mesh) == sums_on_rods(first)
+        inside = np.flatnonzero(np.isin(mesh.kinds, (ON_ROD, LANDING)))
+        on_rods = PROBLEM.outline.points(mesh.label[inside], mesh.parameter[inside])
+        assert np.abs(mesh.points[inside] - on_rods).max() < 1e-14
+
+
+@pytest.mark.parametrize("choice", range(6))
+def test_a_burst_bubble_opens_the_cone_in_a_cube_to_a_square(choice):
+    mesh = remeshed(cone(), 0.3)
+    (apex,) = unlawful_vertices(mesh.chain(PROBLEM))
+    chain = with_burst_bubble(mesh, apex, choice).chain(PROBLEM)
+    opened = FoamMesh.of(PROBLEM, chain)
+    assert not unlawful_vertices(chain)
+    assert np.count_nonzero(opened.kinds == AT_POINT) == 4
+    assert sums_on_rods(opened) == sums_on_rods(mesh)
+
+
+def test_only_a_gap_that_has_all_but_vanished_is_closed():
+    mesh = remeshed(cone(), 0.3)
+    (apex,) = unlawful_vertices(mesh.chain(PROBLEM))
+    opened = FoamMesh.of(PROBLEM, with_burst_bubble(mesh, apex, 0).chain(PROBLEM))
+    radii = np.linalg.norm(opened.points, axis=1, keepdims=True)
+    is_bubble = ~(opened.points[:, None] == mesh.points).all(2).any(1, keepdims=True)
+    for radius, points in (0.1, 4), (1e-4, 1):
+        chain = opened.moved(opened.points * np.where(is_bubble, radius / radii.clip(0.1), 1)).chain(PROBLEM)
+        resize(chain, 0.3, 0.2, 1)
+        while close_gaps(chain):
+            pass
+        closed = FoamMesh.of(PROBLEM, chain)
+        assert np.count_nonzero(closed.kinds == AT_POINT) == points
+        assert sums_on_rods(closed) == sums_on_rods(mesh)
+
+
+def normals(points, faces):
+    return np.cross(points[faces[:, 1]] - points[faces[:, 0]], points[faces[:, 2]] - points[faces[:, 0]])
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_step_that_is_held_back_turns_no_triangle_over(seed):
+    mesh = remeshed(cone(), 0.2)
+    is_free = mesh.kinds < ON_ROD
+    moves = 0.2 * np.random.default_rng(seed).normal(size=mesh.points.shape) * is_free[:, None]
+
+    def alignments():
+        return (normals(mesh.points, mesh.elements) * normals(mesh.points + moves, mesh.elements)).sum(1)
+
+    assert alignments().min() < 0
+    assert hold_back(mesh.points, mesh.elements, moves, 0.5, is_free.view(np.uint8), np.zeros_like(moves))
+    assert alignments().min() > 0
+    assert moves[is_free].any(1).all() and not moves[~is_free].any()
+
+
+def test_a_long_step_that_strains_nothing_is_left_whole():
+    mesh = remeshed(cone(), 0.2)
+    moves = np.full_like(mesh.points, 5)
+    assert not hold_back(mesh.points, mesh.elements, moves, 0.5, np.ones(len(moves), np.uint8), 0 * moves)
+    assert (moves == 5).all()
