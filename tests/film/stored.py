@@ -1,8 +1,8 @@
 """One film of every kind, and the script that stores them as a release's users would have.
 
-The files in version-1/ were written by minsurf 0.1.0, and are never to be written again. To pin a later
-format, run `python tests/film/stored.py tests/film/version-N` with that release installed. Use the oldest
-NumPy that it allows, which may not read the pickles of a newer one.
+The files in version-N/ were written by the release that brought that format, and are never to be written
+again. To pin a later format, run `python tests/film/stored.py tests/film/version-N` with it installed. Use
+the oldest NumPy that it allows, which may not read the pickles of a newer one.
 """
 
 import json
@@ -17,7 +17,18 @@ from pathlib import Path
 import numpy as np
 from numpy import cos, pi, sin
 
-from minsurf import ConvergenceWarning, Cylinder, Implicit, Plane, Sphere, Wire, solve, solve_conformal
+from minsurf import (
+    ConvergenceWarning,
+    Cylinder,
+    Fluid,
+    Frame,
+    Implicit,
+    Plane,
+    Sphere,
+    Wire,
+    solve,
+    solve_conformal,
+)
 
 TOL = 1e-4
 REFERENCE_TOL = 1e-7  # of the areas that warm starts are judged by
@@ -38,7 +49,11 @@ SUPPORTS = {
     "cylinder": Cylinder((0, 0, 0), (0, 1, 0), 1),
     "implicit": Implicit(itemgetter((slice(None), 2))),  # the height, in a form that can be pickled
     "line": Plane((0, 0), (0, 1)),
+    "glass": Plane((0, 0, 0), (0, 0, 1), angle=60),
+    "corner": [Plane((0, 0, 0), (0, 0, 1)), Plane((0, 0, 0), (1, 0, 0))],
+    "gap": [Plane((0, 0, 0), (0, 0, 1), angle=70), Plane((0, 0, 0.6), (0, 0, -1), angle=80)],
 }
+FLUIDS = {"light": Fluid(1), "heavy": Fluid(1, density=0.2), "blown": Fluid(pressure=1)}
 
 
 def stretched(points, stretch):
@@ -95,6 +110,29 @@ def handle(around=24, across=12):
     return (vertices, np.r_[np.c_[a, b, c], np.c_[a, c, d]]), vertices[[p * across + q for p, q in edge]]
 
 
+def inner_catenoid():
+    turn, height = (grid.ravel() for grid in np.meshgrid(np.arange(24) * pi / 12, np.linspace(-0.5, 0.5, 13)))
+    radius = np.cosh(height / 0.235) / np.cosh(0.5 / 0.235)
+    quads = [(k, k - k % 24 + (k + 1) % 24) for k in range(12 * 24)]
+    faces = [face for a, b in quads for face in ((a, b, b + 24), (a, b + 24, a + 24))]
+    return np.c_[radius * cos(turn), radius * sin(turn), height], faces
+
+
+def frame_of(points, edges):
+    return lambda stretch: Frame.from_edges(stretched(points, stretch), edges)
+
+
+def cage(stretch):
+    """Two half circles and a polyline, between the same two nodes."""
+    arcs = [along(lambda t, a=a: (sin(t) * cos(a), sin(t) * sin(a), cos(t)), (0, pi), False) for a in (2, 4)]
+    bent = through([(0, 0, 1), (0.8, 0, 0.5), (0.8, 0.1, -0.5), (0, 0, -1)], closed=False)
+    return Frame(several(*arcs, bent)(stretch))
+
+
+def no_wire(stretch):
+    return None
+
+
 @dataclass
 class Case:
     wires: Callable  # of the stretch
@@ -102,11 +140,19 @@ class Case:
     first: dict = field(default_factory=dict)  # the arguments that only the stored solve was given
     then: Callable = lambda film: film  # what was done to the film before it was stored
     conformal: bool = False
+    fluid: str | None = None
+    always: dict = field(default_factory=dict)  # other arguments that every solve is given
+
+    @property
+    def setting(self):
+        """The arguments that a checkpoint does not hold."""
+        fluid = {"fluid": FLUIDS[self.fluid]} if self.fluid else {}
+        return {"support": SUPPORTS.get(self.support)} | fluid | self.always
 
     def solve(self, stretch=1.0, **options):
         solver = solve_conformal if self.conformal else solve
         with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
-            return solver(self.wires(stretch), support=SUPPORTS.get(self.support), **options)
+            return solver(self.wires(stretch), **self.setting | options)
 
     def film(self):
         """The film to store, from the minsurf that is installed."""
@@ -131,8 +177,11 @@ arch = along(lambda t: (cos(t), 0.3 * sin(2 * t), sin(t)), (0, pi), closed=False
 mobius_mesh, mobius_edge = mobius_band()
 handle_mesh, handle_edge = handle()
 DISK = np.r_[[(0, 0)], np.c_[cos(ANGLES), sin(ANGLES)]], [(0, 1 + k, 1 + (k + 1) % 8) for k in range(8)]
+trefoil = along(lambda t: (sin(t) + 2 * sin(2 * t), cos(t) - 2 * cos(2 * t), -sin(3 * t)))
+CUBE = np.indices((2, 2, 2)).reshape(3, -1).T
+CUBE_EDGES = [(i, j) for i in range(8) for j in range(i) if i ^ j in (1, 2, 4)]
 
-CASES = {
+FIRST_CASES = {
     "smooth": Case(saddle),
     "polygon": Case(through(SKEW)),
     "spline": Case(through(CROWN, smooth=True)),
@@ -163,13 +212,29 @@ CASES = {
     "conformal-mesh": Case(saddle, conformal=True, first={"mesh": DISK}),
     "conformal-plane": Case(arch, "plane", conformal=True),
 }
-PICKLED_FILMS = ("polygon", "rings-apart", "plate", "warm", "conformal-plane")
+CASES = FIRST_CASES | {
+    "two-supports": Case(through([(1, 0, 0), (1, 0.3, 1), (0, 0.1, 1)], closed=False), "corner"),
+    "unstable": Case(rings(0.5), first={"start": inner_catenoid()}, always={"stable": False}),
+    "knot": Case(trefoil, first={"topology": "any"}),
+    "knot-orientable": Case(trefoil, first={"topology": "orientable"}),
+    "drop": Case(no_wire, "glass", fluid="heavy"),
+    "bubble": Case(through(CROWN, smooth=True), fluid="blown"),
+    "bridge": Case(no_wire, "gap", fluid="light"),
+    "frame": Case(frame_of(CUBE, CUBE_EDGES)),
+    "frame-of-wires": Case(cage),
+    "frame-planar": Case(frame_of(SQUARE, [(0, 1), (1, 2), (2, 3), (3, 0), (0, 2)])),
+    "rings-joined": Case(rings(0.25), first={"topology": "junctions"}),
+}
+PICKLED_FILMS = ("polygon", "rings-apart", "plate", "warm", "conformal-plane", "drop", "knot", "frame")
+PICKLED_FRAMES = ("frame", "frame-of-wires")
 PICKLED_WIRES = ("smooth", "polygon", "spline", "rounded", "plane")
 
 
 def record(case, film):
     """What the release says of a film, and what it does when it starts from it."""
     facts = {"status": film.status, "converged": film.converged, "message": film.message}
+    if not case.conformal:  # a map's index is found from its support, which is not stored
+        facts["index"] = film.index
     for name, stretch in STRETCHES.items():
         followed, calls = case.follow(film, stretch)
         reference = followed if case.conformal else case.solve(stretch, start=followed, tol=REFERENCE_TOL)
@@ -187,7 +252,9 @@ def store(folder):
     pickles = {
         "films": {name: films[name] for name in PICKLED_FILMS},
         "wires": {name: CASES[name].wires(1.0) for name in PICKLED_WIRES},
+        "frames": {name: CASES[name].wires(1.0) for name in PICKLED_FRAMES},
         "supports": SUPPORTS,
+        "fluids": FLUIDS,
     }
     for name, values in pickles.items():
         (folder / f"{name}.pickle").write_bytes(pickle.dumps(values))

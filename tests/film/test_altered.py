@@ -8,12 +8,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from film.stored import CASES, SUPPORTS
+from film.stored import CASES, FIRST_CASES, SUPPORTS
 from matplotlib import pyplot
 
 from minsurf import ConformalFilm, Film, InputError, load, solve, solve_conformal
 
-FOLDER = Path(__file__).parent / "version-1"
 HEADER = ("format", "version", "kind", "manifest")
 DRAWN = ("vertices", "faces", "boundaries", "contact_line", "uv", "state/parents")
 TRIES = 1  # for each member of each film; the films have most members in common
@@ -22,8 +21,13 @@ SEED = 0
 pytestmark = pytest.mark.filterwarnings("ignore::minsurf.ConvergenceWarning")
 
 
+def path_of(name):
+    """In the first version that has such a film."""
+    return Path(__file__).parent / f"version-{1 if name in FIRST_CASES else 2}" / f"{name}.npz"
+
+
 def members_of(name):
-    with np.load(FOLDER / f"{name}.npz") as arrays:
+    with np.load(path_of(name)) as arrays:
         return dict(arrays)
 
 
@@ -92,7 +96,7 @@ def use(film, name, member, folder):
             lambda: solve_conformal(case.wires(1), support=support, start=film, rings=3, callback=is_long)
         )
     else:
-        steps.append(lambda: solve(start=film, support=support, callback=is_long))
+        steps.append(lambda: solve(start=film, **case.setting, callback=is_long))
     for step in steps:
         with suppress(InputError):
             step()
@@ -173,7 +177,7 @@ def test_the_error_names_the_member(name, member, change, cause, tmp_path):
 
 
 def test_a_film_that_was_made_by_hand_loads(tmp_path):
-    solved = load(FOLDER / "polygon.npz")
+    solved = load(path_of("polygon"))
     public = {field.name: getattr(solved, field.name) for field in fields(Film) if field.name[0] != "_"}
     Film(**public).save(tmp_path / "film.npz")
     assert np.array_equal(load(tmp_path / "film.npz").vertices, solved.vertices)
@@ -186,5 +190,5 @@ def test_another_byte_order_or_layout_changes_nothing(name, tmp_path):
         member: np.array(array, array.dtype.newbyteorder("S"), order="F")
         for member, array in members_of(name).items()
     }
-    original = CASES[name].solve(1.004, start=load(FOLDER / f"{name}.npz"))
+    original = CASES[name].solve(1.004, start=load(path_of(name)))
     assert CASES[name].solve(1.004, start=load(rewritten(name, foreign, tmp_path))).area == original.area
