@@ -49,6 +49,7 @@ class Film:
         forces: (n, d), the film's pull on each boundary vertex at the fluid's tension or else 1; zero inside.
         gradient: the derivative of `energy` with respect to the points that the wire was made from, in
             their shape and order; None for other wires, and a list of these for several wires.
+            On a frame from edges, it has the shape of the frame's points.
         contact_lines: (k, d) points along each stretch of the film's edge that slides on one support. A
             closed one ends with its first point.
         contact_line: that line, from the wire's end to its start, if there is just one; or else None.

@@ -20,7 +20,7 @@ class Fluid:
     density: the excess inside; it is negative for a bubble in a liquid.
     gravity: its acceleration, as a vector.
     near: with no wire, a point that picks the place, and the side of each support. By default it is the first
-        plane's own point, on the side of its normal.
+        plane's own point, on the side of its normal. With no plane, it must be given.
     """
 
     def __init__(

@@ -13,12 +13,13 @@ from .fluids import FLUID_OPTIONS, add_fluid_options, parse_fluid
 from .report import complain
 from .supports import described_supports
 
+PURPOSE = "Find the soap film on a wire, a knot or a frame, or the shape of a drop."
 EXAMPLES = """\
 examples:
   minsurf solve wire.csv -o film.stl -o film.png
   minsurf solve --formula "cos(t), sin(t), 0.3*sin(2*t)" --tol 1e-8 -o film.html
   minsurf solve top.dxf bottom.dxf -o tube.obj          one film on several wires
-  minsurf solve frames.csv --group frame --each --json  one film for each frame
+  minsurf solve frames.csv --group frame --each --json  one film for each time frame
   minsurf solve voxels.csv --order -o film.ply          rim points in no order
   minsurf solve *.pdb --each --jobs 4 -o "{name}.ply"   every disulfide loop
   minsurf solve arch.csv --plane 0,0,0,0,0,1            an open wire that stands on z = 0
@@ -75,7 +76,7 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
         "formatter_class": argparse.RawDescriptionHelpFormatter,
         "allow_abbrev": False,
     }
-    top = _Parser(prog="minsurf", description="Find the soap film on a wire.", **style)
+    top = _Parser(prog="minsurf", description=PURPOSE, **style)
     top.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = top.add_subparsers(title="commands", metavar="{solve,fill}", required=True)
     solve = commands.add_parser(
@@ -83,7 +84,7 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
         prog="minsurf solve",
         usage="minsurf solve [FILE]... [--formula X,Y,Z] [-o OUT]... [options]",
         help="find the film on the wires in files or formulas; see minsurf solve --help",
-        description="Find the film of least area on the wires in the files and formulas.",
+        description="Find the film of least area on the wires in the files and formulas, or round a fluid.",
         **style,
     )
     _add_options(solve)
@@ -144,13 +145,23 @@ def _add_options(parser: argparse.ArgumentParser) -> None:
     add("--group", metavar="COLUMN", help="the column that tells a table's wires or time frames apart")
     add("--layer", metavar="NAMES", help="the DXF or SVG layers to read")
     add("--residues", metavar="RANGES", help="a protein's loops, such as A96-A146 (default: disulfide loops)")
-    add("--gap", type=_positive, metavar="LENGTH", help="bridge gaps up to this wide between pieces")
+    add(
+        "--gap",
+        type=_positive,
+        metavar="LENGTH",
+        help="bridge gaps up to this wide between pieces, rods or residues",
+    )
     add(
         "--frame",
         action="store_true",
         help="the wires meet: join them, with a mesh's sharp edges, to a frame",
     )
-    add("--sharp", type=_not_negative, metavar="DEGREES", help="a sharp edge bends by more (default: 30)")
+    add(
+        "--sharp",
+        type=_not_negative,
+        metavar="DEGREES",
+        help="--frame, with the bend above which an edge is sharp (default: 30)",
+    )
     add("--order", action="store_true", help="the points are in no order: find the loop that they trace")
     add("--smooth", action="store_true", help="a spline through the points, in place of the polygon")
     add("--round", type=_positive, metavar="RADIUS", help="round the wires' corners")
@@ -178,15 +189,15 @@ def _add_options(parser: argparse.ArgumentParser) -> None:
     add(
         "--topology",
         choices=("disk", "orientable", "any", "junctions"),
-        help="search for the least two-sided film, the least smooth one, or one whose sheets may meet in "
-        "threes (default: a disk, or junctions on a frame)",
+        help="disk: genus 0, even if it crosses itself; orientable: the least two-sided film; any: the least "
+        "smooth one; junctions: sheets may meet in threes (default: disk, or junctions on a frame)",
     )
     add("--start", metavar="FILE", help="follow the film in a checkpoint (.npz), or start from a mesh")
     add("--tol", type=_positive, metavar="X", help="the area's relative error (default: 1e-4)")
     add("--edge-length", type=_positive, metavar="LENGTH", help="the size of the triangles")
     add("--max-nodes", type=_count, metavar="N", help="give up at this many nodes")
     add("--rings", type=_count, metavar="N", help="rings of the conformal method's disk (default: 8)")
-    add("--each", action="store_true", help="one film on each wire, in place of one film on all")
+    add("--each", action="store_true", help="one film on each wire or frame, in place of one film on all")
     add("--jobs", type=_count, default=1, metavar="N", help="with --each, solve N films at a time")
 
     add = parser.add_argument_group("results").add_argument
