@@ -21,9 +21,7 @@ from .triangles import area_vectors, dot, factorised, unit
 
 MOST_EXCESS = 0.04  # of the patch's area over its shadow's. A skew square then sags by just `patches.SAG`
 LEAST_COSINE = 0.25  # of a triangle's tilt: beyond 75 degrees, its shadow says too little of its shape
-CLEARANCE = (
-    0.55  # of the spacing, from the lattice to the rim, whose triangles then have angles over 28 degrees
-)
+CLEARANCE = 0.55  # of the spacing, from the lattice to the rim, which leaves angles of over 28 degrees
 STEPS = 3  # from the harmonic graph to the least one; at a slope of 0.3, each leaves an eighth of the error
 MOST_POINTS = 1_000_000  # of a lattice, which bounds the memory
 ROW = np.sqrt(3) / 2  # from one row of the lattice to the next, over the spacing

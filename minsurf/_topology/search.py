@@ -35,9 +35,7 @@ FINALISTS = 4  # further ones are mostly mirror images
 
 FRAME_LATTICES = 24  # for films with junctions, whose lattices are coarser
 FRAME_LEAD = 8  # sheets far apart seldom merge, so two rings' least film comes from only a third
-FRAME_POINTS = (
-    20_000  # in all lattices together, a few seconds' work, after which no more than three are tried
-)
+FRAME_POINTS = 20_000  # in all lattices together, a few seconds' work; after that, three at most are tried
 
 Directions = tuple[int, ...]
 

@@ -12,8 +12,26 @@ from minsurf._area.flat import relax
 from minsurf._area.flat.harmonic import on_supports
 from minsurf._area.flat.remesh import remeshed
 from minsurf._area.model.problem import Boundary, spatial_problem
-from minsurf._area.model.validation import InvalidMesh, validate, validate_placed
+from minsurf._area.model.validation import InvalidMesh, require, validate
 from minsurf._area.starts.disks import least_disk
+from minsurf._kernels.sheet import SLIDING
+
+ON = 1e-9  # a vertex this near its wire or support is on it; projections end far below this
+
+
+def validate_placed(mesh, problem):
+    """What `validate` checks, and that each boundary vertex is where its label says."""
+    validate(mesh, problem.wires)
+    held = mesh.wire >= 0
+    misses = problem.outline.points(mesh.wire[held], mesh.parameter[held]) - mesh.points[held]
+    require(np.abs(misses).max(initial=0) < ON, "has a vertex off its wire")
+    for arc in mesh.rim.arcs:
+        if arc.label < 0:
+            require(SLIDING - arc.label < len(problem.supports), "slides on a support that there is not")
+            heights = problem.supports[SLIDING - arc.label]._distance(
+                mesh.points[mesh.rim.ends[arc.edges].ravel()]
+            )
+            require(np.abs(heights).max() < ON, "has a vertex off its support")
 
 
 @pytest.fixture

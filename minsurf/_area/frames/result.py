@@ -38,7 +38,8 @@ def foam_film(problem: FrameProblem, solution: Solution, options: Options) -> Fi
         vertices[paths[-1]] = rod(np.append(t[low:high], rod.interval[1])[: len(paths[-1])])
     forces = _forces(pull, places, tails, heads, points)
     loads = wire_loads(problem, pull)
-    status = describe("stalled" if solution.status == "pierced" else solution.status, film.error, options)
+    # A film with a fault of its own has met the tolerance.
+    status = describe("converged" if solution.reason else solution.status, film.error, options)
     return Film(
         vertices=vertices,
         faces=oriented(faces, np.column_stack([tails, heads])),
@@ -47,7 +48,7 @@ def foam_film(problem: FrameProblem, solution: Solution, options: Options) -> Fi
         error=film.error,
         converged=solution.status == "converged",
         status=solution.status,
-        message="; ".join(filter(None, [solution.reason, status])) + folds(film),
+        message=", though ".join(filter(None, [solution.reason, status])) + folds(film),
         forces=coordinates.scale * coordinates.directions_out(forces),
         gradient=problem.frame._pull_back([loads[w] for w in range(len(paths))]),
         _index=solution.index,

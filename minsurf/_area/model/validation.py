@@ -6,13 +6,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..._kernels.sheet import INNER, SLIDING
+from ..._kernels.sheet import INNER
 from ..._wire import Wire
 from .connectivity import fan_counts
 from .mesh import FlatMesh
-from .problem import Problem
-
-ON = 1e-9  # a vertex this near its wire or support is on it; projections end far below this
 
 
 class InvalidMesh(ValueError):
@@ -30,21 +27,6 @@ def validate(mesh: FlatMesh, wires: Sequence[Wire]) -> None:
     _check_manifold(mesh)
     _check_boundary(mesh)
     _check_arcs(mesh, wires)
-
-
-def validate_placed(mesh: FlatMesh, problem: Problem) -> None:
-    """The same, and that each boundary vertex is where its label says."""
-    validate(mesh, problem.wires)
-    held = mesh.wire >= 0
-    misses = problem.outline.points(mesh.wire[held], mesh.parameter[held]) - mesh.points[held]
-    require(np.abs(misses).max(initial=0) < ON, "has a vertex off its wire")
-    for arc in mesh.rim.arcs:
-        if arc.label < 0:
-            require(SLIDING - arc.label < len(problem.supports), "slides on a support that there is not")
-            heights = problem.supports[SLIDING - arc.label]._distance(
-                mesh.points[mesh.rim.ends[arc.edges].ravel()]
-            )
-            require(np.abs(heights).max() < ON, "has a vertex off its support")
 
 
 def _check_arrays(mesh: FlatMesh) -> None:
