@@ -42,6 +42,16 @@ def test_a_prism_jumps_between_its_two_forms_and_says_when():
     assert down < 1 / np.sqrt(6) < down + 0.051 <= up + 0.002
 
 
+def test_the_small_elements_that_a_jump_leaves_do_not_hold_back_the_next_move():
+    film = None
+    for height in np.linspace(0.2, 0.6, 6):
+        steps = []
+        earlier = film
+        film = solve(Frame.from_edges(*shuffled(*prism(height), 5)), start=film, callback=steps.append)
+    assert "jumped" in earlier.message and film.converged
+    assert len(steps) < 15
+
+
 def test_a_warm_start_keeps_the_square_where_it_was():
     earlier = cube_film()
     axis = np.ptp(earlier.vertices[earlier.junction_points], axis=0).argmin()

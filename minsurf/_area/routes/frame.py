@@ -100,14 +100,17 @@ def _followed(frame: Frame, start: Start, options: Options) -> Film:
     problem = FrameProblem(frame)
     if isinstance(start, Film) and has_same_rods(problem, start):
         draft, loops = recall(problem, start)
-        draft = draft._replace(sizes=LOOSENING * draft.sizes)
+        draft = draft._replace(sizes=np.minimum(LOOSENING * draft.sizes, problem.largest))
     else:
         draft, loops = matched(
             problem, *((start.vertices, start.faces) if isinstance(start, Film) else start)
         )
     mesh = fitted(problem, draft, loops)
     moves = mesh.points - draft.points
-    is_near = isinstance(start, Film) and np.abs(moves - moves[0]).max() < TRAVEL
+    travel = np.abs(moves - moves[0]).max()
+    is_near = isinstance(start, Film) and travel < TRAVEL
+    # The junctions have about as far to go as the rods, and much smaller elements would hold them back.
+    mesh = mesh.moved(mesh.points, np.maximum(mesh.sizes, travel))
 
     def search(_: object, monitor: Monitor) -> Solution:
         monitor.starting("the given mesh")
