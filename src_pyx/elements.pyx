@@ -146,7 +146,10 @@ cdef vectorised frame_batch(
 cdef vectorised compare_batch(
     Elements* s, int d, const double* other, const int* elements, Rule rule, lanes* out
 ) noexcept nogil:
-    """After `frame_batch`: `out` gets the integral of the `normal_square` of the `other` nodes."""
+    """After `frame_batch`: `out` gets the integral of the `normal_square` of the `other` nodes.
+
+    The cells of `s`, and the `rule`, are those of the other nodes.
+    """
     cdef lanes total = ZERO, square
     cdef int q
     sample(s, d, other, elements, rule, s.spare)
@@ -319,31 +322,35 @@ cdef class AreaElements(ElementMatrices):
         total[0] += lost
         return inverted
 
-    def difference(self, const double[:, ::1] nodes, const double[:, ::1] other):
+    def difference(
+        self, const double[:, ::1] nodes, const double[:, ::1] other, const int[:, ::1] cells,
+        Rule rule not None
+    ):
         """For each element, half the integral of |normal part of grad (nodes - other)|^2; never zero.
 
-        To second order, that is the area by which `other` exceeds a minimal surface `nodes`.
+        To second order, that is the area by which `other` exceeds a minimal surface `nodes`. It has its own
+        `cells`, of no higher order, and the `rule` gives its slopes at the points of the light one.
         """
-        result = np.empty(self.cells.shape[0])
-        cdef double[::1] out = result
-        with nogil:
-            self.compare(&nodes[0, 0], &other[0, 0], &out[0])
-        return result
-
-    cdef int compare(self, const double* nodes, const double* other, double* out) except -1 nogil:
-        """`out` gets the `difference`."""
+        if rule.points != self.matrix_rule.points or cells.shape[1] > self.state.k:
+            raise ValueError("the other surface's rule or order does not fit")
         cdef int m = self.cells.shape[0], b, which, count
+        result = np.empty(m)
+        cdef double[::1] out = result
+        cdef Elements others = self.state
         cdef int[LANES] elements
         cdef Py_ssize_t effort = 0
         cdef lanes total
-        for b in range(batch_count(m)):
-            count_work(&effort, self.state.k * self.rule.points)
-            count = consecutive(b * LANES, m, elements)
-            frame_batch(&self.state, self.d, nodes, elements, self.matrix_rule)
-            compare_batch(&self.state, self.d, other, elements, self.matrix_rule, &total)
-            for which in range(count):
-                out[elements[which]] = 0.5 * max(lane(&total)[which], 0) + 1e-300
-        return 0
+        others.cells = &cells[0, 0]
+        others.k = cells.shape[1]
+        with nogil:
+            for b in range(batch_count(m)):
+                count_work(&effort, self.state.k * self.rule.points)
+                count = consecutive(b * LANES, m, elements)
+                frame_batch(&self.state, self.d, &nodes[0, 0], elements, self.matrix_rule)
+                compare_batch(&others, self.d, &other[0, 0], elements, rule, &total)
+                for which in range(count):
+                    out[elements[which]] = 0.5 * max(lane(&total)[which], 0) + 1e-300
+        return result
 
     def normals(self, const double[:, ::1] nodes, const int[::1] starts):
         """Directions (unknowns, d), with those of node v from row `starts[v]`.

@@ -97,20 +97,29 @@ cdef class Energy:
 
 
 cdef class Iterate:
-    """Nodes with their energy. It has the fields of its `State`, and of a body's `Filled`."""
+    """Nodes with their energy. It has the fields of its `State`, and of a body's `Filled`.
 
-    def __init__(self, Energy energy not None):
+    Its derivatives share their room with those of a `sibling`, and are of whichever was evaluated last.
+    """
+
+    def __init__(self, Energy energy not None, Iterate sibling=None):
         cdef Py_ssize_t size = <Py_ssize_t>energy.count * energy.d, m = energy.elements.cells.shape[0]
+        cdef double[::1] derivatives
         self.owner = energy
-        self.block = np.empty(2 * m + size * (3 + MOMENTS if energy.has_body else 2))
+        if sibling is not None:
+            self.derivatives = sibling.derivatives
+            self.state = sibling.state
+        else:
+            derivatives = self.derivatives = np.empty(size * (2 + MOMENTS if energy.has_body else 1))
+            self.state.gradient = self.state.pull = &derivatives[0]
+            if energy.has_body:
+                self.state.gradient = self.state.pull + size
+                self.state.filled.slopes = self.state.gradient + size
+        self.block = np.empty(size + 2 * m)
         cdef double[::1] block = self.block
         self.state.nodes = &block[0]
         self.state.areas = self.state.nodes + size
         self.state.alignment = self.state.areas + m
-        self.state.gradient = self.state.pull = self.state.alignment + m
-        if energy.has_body:
-            self.state.gradient = self.state.pull + size
-            self.state.filled.slopes = self.state.gradient + size
 
     cdef int load(self, const double[:, ::1] nodes) except -1:
         if nodes.shape[0] != self.owner.count or nodes.shape[1] != self.owner.d:
@@ -121,13 +130,14 @@ cdef class Iterate:
     cdef object part(self, const double* first, Py_ssize_t size):
         return self.block[first - self.state.nodes : first - self.state.nodes + size]
 
-    cdef object by_node(self, const double* first):
-        return self.part(first, <Py_ssize_t>self.owner.count * self.owner.d).reshape(-1, self.owner.d)
+    cdef object derivative(self, const double* first, Py_ssize_t fields):
+        cdef Py_ssize_t start = first - self.state.pull, d = self.owner.d
+        return self.derivatives[start : start + fields * self.owner.count * d].reshape(-1, d)
 
     @property
     def nodes(self):
         if self.node_view is None:
-            self.node_view = self.by_node(self.state.nodes)
+            self.node_view = self.block[: self.state.areas - self.state.nodes].reshape(-1, self.owner.d)
         return self.node_view
 
     @property
@@ -140,11 +150,11 @@ cdef class Iterate:
 
     @property
     def pull(self):
-        return self.by_node(self.state.pull)
+        return self.derivative(self.state.pull, 1)
 
     @property
     def gradient(self):
-        return self.by_node(self.state.gradient)
+        return self.derivative(self.state.gradient, 1)
 
     @property
     def area(self):
@@ -170,7 +180,7 @@ cdef class Iterate:
     @property
     def slopes(self):
         """Of a body's moments, (4, n, 3)."""
-        return self.part(self.state.filled.slopes, 3 * MOMENTS * self.owner.count).reshape(MOMENTS, -1, 3)
+        return self.derivative(self.state.filled.slopes, MOMENTS).reshape(MOMENTS, -1, 3)
 
 
 cdef class Motions:

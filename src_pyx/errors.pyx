@@ -72,26 +72,21 @@ cdef void calibrate(double[::1] changes, double area, double gained, double left
         changes[e] *= factor
 
 
-def find_changes(
-    Iterate iterate not None, const double[:, ::1] raised, const double[::1] exponents, below, int stride
-):
-    """Three rows: the last changes, their ratios for one order to those before, and the sum of those to come.
+def find_changes(Iterate iterate not None, double[::1] last, const double[::1] exponents, below, int stride):
+    """The ratios for one order of the `last` changes to those before, and the sum of those to come.
 
-    The last are from the film below, whose nodes in this space are `raised`. Changes that fall by the ratio q
+    The last are the `difference` from the film below, and are calibrated. Changes that fall by the ratio q
     leave q / (1 - q) of the last one to come. An element at a corner may hide under a fast-falling part one
     that falls as order^(-4 exponent), so there q has a floor. The orders to come are `stride` apart.
 
     `below` is None at order 2. Or else it has the changes before, the rises in order that made those and the
     last, and the other arguments of `calibrate`. After a rise of more than `stride`, the sum is a forecast.
     """
-    result = np.empty((3, exponents.shape[0]))
-    cdef double[:, ::1] rows = result
-    cdef double[::1] last = rows[0], ratios = rows[1], tails = rows[2]
+    result = np.empty(last.shape[0]), np.empty(last.shape[0])
+    cdef double[::1] ratios = result[0], tails = result[1]
     cdef const double[::1] before = None
     cdef int order = iterate.owner.side.nodes - 1, earlier_rise = 1, rise = 1, e
     cdef double safety = SAFETY, likely, area, gained, left
-    with nogil:
-        iterate.owner.elements.compare(iterate.state.nodes, &raised[0, 0], &last[0])
     if below is not None:
         before, earlier_rise, rise, area, gained, left = below
         calibrate(last, area, gained, left)

@@ -20,7 +20,7 @@ cdef enum:
 BACKTRACK = 0.4  # by which a step that gains too little is shortened
 cdef double SHORTER = BACKTRACK
 # A factorisation that leaves at most this share of a step's change serves the next too. A fluid's area
-# changes to first order with the directions of its nodes, so a small gain in its energy is not enough.
+# changes to first order with the directions of its nodes, so after a small gain in its energy those are new.
 cdef double REUSE = 0.01
 cdef double UNDERSTATED = 4  # a blend is stiffer than the film, so this many times its prediction is left
 cdef double TANGLED = 100  # inverted elements with this many times the goal in area: the mesh cannot follow
@@ -48,7 +48,7 @@ cdef class Newton:
     cdef Energy energy
     cdef Motions motions
     cdef Hessian hessian
-    cdef const double[:, ::1] first
+    cdef const double[:, ::1] first  # of a body
     cdef object tick, untangled
     cdef bint has_tick, is_large
     cdef Pool pool
@@ -56,6 +56,7 @@ cdef class Newton:
     cdef State* now
     cdef State* lower  # what a line search has found
     cdef State* spare
+    cdef State* evaluated  # the one whose derivatives are in the room that all three share
     cdef Step step, following
     cdef bint has_following  # whether the last factorisation still serves, and has given the next step
     cdef int untanglings
@@ -67,12 +68,14 @@ cdef class Newton:
         self.hessian = hessian
         self.energy = hessian.energy
         self.motions = hessian.motions
-        self.first = nodes
+        if self.energy.has_body:
+            self.first = nodes
         self.tick = tick
         self.has_tick = tick is not None
-        self.iterates = Iterate(self.energy), Iterate(self.energy), Iterate(self.energy)
-        (<Iterate>self.iterates[0]).load(nodes)
-        self.now = &(<Iterate>self.iterates[0]).state
+        cdef Iterate start = Iterate(self.energy)
+        start.load(nodes)
+        self.iterates = start, Iterate(self.energy, start), Iterate(self.energy, start)
+        self.now = &start.state
         self.lower = &(<Iterate>self.iterates[1]).state
         self.spare = &(<Iterate>self.iterates[2]).state
         self.step.amounts = <double*>take(&self.pool, 2 * hessian.unknowns * sizeof(double))
@@ -88,8 +91,21 @@ cdef class Newton:
             if &(<Iterate>iterate).state == self.now:
                 return iterate
 
+    cdef int try_move(self, const double* amounts, double length, State* out) except -1 nogil:
+        """`out` gets the state after a move from `now`, whose derivatives are lost."""
+        self.evaluated = out
+        return self.motions.move(self.now.nodes, amounts, length, out)
+
+    cdef int refresh(self) except -1 nogil:
+        """Make the derivatives those of `now`. They are already if it is the last state that was tried."""
+        if self.evaluated != self.now:
+            self.evaluated = self.now
+            self.energy.evaluate(self.now)
+        return 0
+
     cdef int begin(self, double goal, double share) except -1 nogil:
-        self.energy.evaluate(self.now)
+        self.evaluated = NULL
+        self.refresh()
         self.first_energy = self.now.energy
         self.goal = max(goal, ROUNDING) * self.now.area
         self.share = share
@@ -121,10 +137,12 @@ cdef class Newton:
                 self.call_tick()
                 if not self.advance():
                     break
+            self.refresh()
         self.gained = fabs(self.first_energy - self.now.energy)
 
     cdef int advance(self) except -1 nogil:
         """One step down. This and the methods after it return whether another is worth taking."""
+        self.refresh()
         if self.has_following:
             self.step, self.following = self.following, self.step
             self.has_following = False
@@ -150,6 +168,8 @@ cdef class Newton:
 
     cdef int accept(self, double enough) except -1 nogil:
         exchange(&self.now, &self.lower)
+        exchange(&self.lower, &self.spare)  # so that a run of full steps never touches a third state's memory
+        self.refresh()
         if self.now.inverted and self.inverted_area(self.now, self.now) > TANGLED * self.goal:
             self.settled = False  # more steps would only harm the mesh
             return False
@@ -161,7 +181,17 @@ cdef class Newton:
             self.hessian.find_step(self.now, &self.following)
             self.remaining = self.following.change
             self.has_following = self.following.change <= REUSE * self.step.change
+            if self.energy.has_body and not self.has_following and self.remaining >= enough:
+                self.aim_again()
         return not self.settled or self.remaining >= enough
+
+    cdef int aim_again(self) except -1 nogil:
+        """If the energy is all but at rest, a body's next step needs new directions but no new factor."""
+        if self.following.gain <= REUSE * REUSE * self.step.gain:
+            self.motions.aim(self.now)
+            self.hessian.find_step(self.now, &self.following)
+            self.has_following = True
+        return 0
 
     cdef int turn_with_supports(self) except -1 nogil:
         """Keep the directions of contact lines within their supports, though the factorisation stays.
@@ -186,7 +216,7 @@ cdef class Newton:
             length = (1 - 2 * way) * FIRST_NUDGE * width
             least = self.merit(self.now)
             for _ in range(SADDLE_STEPS):
-                self.motions.move(self.now.nodes, mode, length, self.spare)
+                self.try_move(mode, length, self.spare)
                 if not self.merit(self.spare) < least:
                     break
                 exchange(&self.lower, &self.spare)
@@ -208,7 +238,7 @@ cdef class Newton:
         cdef bint is_bare = not self.energy.has_body, is_sound
         cdef int _
         for _ in range(BACKTRACKS):
-            self.motions.move(self.now.nodes, self.step.amounts, length, self.spare)
+            self.try_move(self.step.amounts, length, self.spare)
             gained = self.merit(self.now) - self.merit(self.spare)
             is_sound = is_bare or self.spare.inverted <= self.now.inverted
             if is_sound and gained >= ARMIJO * length * self.step.gain - ROUNDING * self.now.area:
@@ -218,7 +248,7 @@ cdef class Newton:
             return False
         exchange(&self.lower, &self.spare)
         if is_bare and self.hessian.exactness < 1 and length == 1 and gained > SURPRISE * self.step.gain:
-            self.motions.move(self.now.nodes, self.step.amounts, OVERSHOOT, self.spare)
+            self.try_move(self.step.amounts, OVERSHOOT, self.spare)
             if self.merit(self.spare) < self.merit(self.lower):
                 exchange(&self.lower, &self.spare)
         return True
@@ -241,10 +271,12 @@ cdef class Newton:
         if not self.untanglings:
             return True
         self.untanglings -= 1
+        self.refresh()
         with gil:
             iterate = self.iterate
             (<Iterate>iterate).load(self.untangled(iterate))
-        self.energy.evaluate(self.now)
+        self.evaluated = NULL
+        self.refresh()
         return False
 
     cdef void hold_inverted(self) noexcept nogil:
@@ -279,6 +311,7 @@ cdef class Newton:
                 self.settled = self.remaining < self.goal
                 if self.settled:
                     break
+            self.refresh()
 
     cdef int take_damped_step(self) except -1 nogil:
         """Go to the first state along the step from which the next one is shorter. False if none is."""
@@ -290,7 +323,7 @@ cdef class Newton:
         self.energy.lump(self.now.areas, self.hessian.masses)
         cdef double square = self.hessian.weighted_square(masses, self.step.amounts)
         for _ in range(BACKTRACKS):
-            self.motions.move(self.now.nodes, self.step.amounts, length, self.spare)
+            self.try_move(self.step.amounts, length, self.spare)
             self.hessian.find_step(self.spare, &self.following)
             if self.hessian.weighted_square(masses, self.following.amounts) <= (1 - length / 2) * square:
                 exchange(&self.now, &self.spare)
@@ -311,9 +344,7 @@ cdef class Newton:
             if self.factorise_smoothest():
                 memset(amounts, 0, self.hessian.unknowns * sizeof(double))
                 self.hessian.add_restoring(self.now, amounts, forces)
-                self.motions.move(
-                    self.now.nodes, amounts, self.motions.safe_length(self.now.nodes, amounts), self.lower
-                )
+                self.try_move(amounts, self.motions.safe_length(self.now.nodes, amounts), self.lower)
                 exchange(&self.now, &self.lower)
 
     def slide(self):
@@ -325,8 +356,9 @@ cdef class Newton:
                 self.hessian.find_step(self.now, &self.step)
                 length = self.motions.safe_length(self.now.nodes, self.step.amounts)
                 for _ in range(SLIDING_BACKTRACKS):
-                    self.motions.move(self.now.nodes, self.step.amounts, length, self.lower)
+                    self.try_move(self.step.amounts, length, self.lower)
                     if self.lower.area < self.now.area:
                         exchange(&self.now, &self.lower)
                         break
                     length *= SHORTER
+                self.refresh()

@@ -11,7 +11,7 @@ from .._kernels.errors import least_in_elements
 from .._kernels.flat import thin_share
 from .._kernels.nodes import MAX_ORDER
 from .curved.draping import draped
-from .curved.estimate import LOWEST, Estimate, corner_exponents, estimate, flat_estimate
+from .curved.estimate import LOWEST, Estimate, corner_exponents, estimate, flat_estimate, surface_of
 from .curved.newton import SHARE, newton_for
 from .curved.sizing import AIM, forecast, refinement, top_order
 from .curved.space import Space
@@ -175,14 +175,15 @@ class Adaptation:
 
     def _solve(self, mesh: FlatMesh, order: int, lower: Estimate | None, exponents: Floats) -> Estimate:
         space, goal = Space(self.problem, mesh, order), min(self.goal, NEWTON_SHARE * self.tol)
-        if lower is None:
-            raised = space.interpolate(mesh.points, mesh.elements, 1)
-        else:
-            raised = space.interpolate(lower.iterate.nodes, lower.space.cells, lower.space.order)
+        if lower is not None:
             self.hold(space, lower, goal)
+            if space.body is not None and lower.space.body is not None:
+                space.body.free = lower.space.body.free
         share = 0 if self.in_doubt else SHARE
-        equilibrium = newton_for(self.stable)(space, raised, goal, NEWTON_STEPS, self.monitor.ticker, share)
-        film = estimate(space, raised, equilibrium, lower, exponents)
+        equilibrium = newton_for(self.stable)(
+            space, space.interpolate(*surface_of(mesh, lower)), goal, NEWTON_STEPS, self.monitor.ticker, share
+        )
+        film = estimate(space, equilibrium, lower, exponents)
         log.debug(
             "order %d on %d elements: area %.10g, error %.1e", order, len(space.cells), film.area, film.error
         )

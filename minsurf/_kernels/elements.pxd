@@ -38,7 +38,6 @@ cdef class AreaElements(ElementMatrices):
     cdef int choose(
         self, const double* nodes, const double* directions, double exactness, int widest
     ) except -1 nogil
-    cdef int compare(self, const double* nodes, const double* other, double* out) except -1 nogil
     cdef void find_conormals(
         self, const double* nodes, const int[::1] sides, const int* local, double[:, :, ::1] out
     ) noexcept nogil

@@ -36,12 +36,13 @@ cdef class Energy:
 cdef class Iterate:
     cdef Energy owner
     cdef State state
-    cdef object block
+    cdef object block  # the nodes, areas and alignment
+    cdef object derivatives
     cdef object node_view
 
     cdef int load(self, const double[:, ::1] nodes) except -1
     cdef object part(self, const double* first, Py_ssize_t size)
-    cdef object by_node(self, const double* first)
+    cdef object derivative(self, const double* first, Py_ssize_t fields)
 
 
 cdef class Motions:

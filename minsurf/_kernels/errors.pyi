@@ -11,11 +11,11 @@ def mark_corners(
 def least_in_elements(values: Floats, elements: Indices) -> Floats: ...
 def find_changes(
     iterate: Iterate,
-    raised: Floats,
+    last: Floats,
     exponents: Floats,
     below: tuple[Floats, int, int, float, float, float] | None,
     stride: int,
-) -> Floats: ...
+) -> tuple[Floats, Floats]: ...
 def add_doubts(
     tails: Floats, gaps: Floats, links: Links, iterate: Iterate, elsewhere: float, area: float
 ) -> tuple[Floats, Floats, Flags, int, float]: ...

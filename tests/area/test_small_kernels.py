@@ -10,9 +10,10 @@ from scipy.spatial import ConvexHull, Delaunay
 from shapes import WAVY
 
 from minsurf import Sphere, Wire
+from minsurf._area.curved.estimate import surplus
 from minsurf._area.curved.newton import minimise
 from minsurf._area.curved.quadrature import gauss
-from minsurf._area.curved.reference import reference
+from minsurf._area.curved.reference import comparison, reference
 from minsurf._area.curved.space import Space
 from minsurf._area.flat.remesh import remeshed
 from minsurf._area.model.problem import Boundary, spatial_problem
@@ -143,12 +144,35 @@ def test_changes_that_fall_steadily_leave_a_geometric_series():
     space = Space(problem, remeshed(problem, least_disk(problem), 10**6).mesh, 3)
     raised, count = space.lifted(), len(space.cells)
     iterate = minimise(space, raised, 0, 3).iterate
-    changes = space.elements.difference(iterate.nodes, raised)
+    changes = space.elements.difference(iterate.nodes, raised, space.cells, space.reference.light_rule)
     below = 5 * changes, 1, 1, changes.sum(), 0, 0
-    last, ratios, tails = find_changes(iterate, raised, np.full(count, np.inf), below, 1)
+    last = changes.copy()
+    ratios, tails = find_changes(iterate, last, np.full(count, np.inf), below, 1)
     assert last == pytest.approx(changes)
     assert ratios == pytest.approx(np.full(count, 0.2))
     assert tails == pytest.approx(SAFETY * changes * sum(0.2**k for k in range(1, 30)))
+
+
+@pytest.mark.parametrize(("lower", "order"), [(1, 2), (2, 4), (5, 6)])
+def test_a_lower_order_is_compared_as_if_it_had_been_raised(lower, order):
+    problem = spatial_problem(Boundary([WAVY]))
+    mesh = remeshed(problem, least_disk(problem), 10**6).mesh
+    coarse, space = Space(problem, mesh, lower), Space(problem, mesh, order)
+    nodes, other = space.lifted(), coarse.lifted()
+    raised = space.interpolate(other, coarse.cells, lower)
+    expected = space.elements.difference(nodes, raised, space.cells, space.reference.light_rule)
+    found = space.elements.difference(nodes, other, coarse.cells, comparison(lower, order))
+    assert found == pytest.approx(expected, rel=1e-6, abs=1e-16)
+
+
+def test_the_surplus_is_the_difference_from_the_order_below():
+    problem = spatial_problem(Boundary([WAVY]))
+    mesh = remeshed(problem, least_disk(problem), 10**6).mesh
+    coarse, space = Space(problem, mesh, 3), Space(problem, mesh, 4)
+    nodes = space.lifted()
+    dropped = coarse.interpolate(nodes, space.cells, 4)
+    expected = space.elements.difference(nodes, dropped, coarse.cells, comparison(3, 4))
+    assert surplus(space, nodes) == pytest.approx(expected, rel=1e-6, abs=1e-16)
 
 
 def test_equal_shares_add_up_to_the_budget_after_refinement():

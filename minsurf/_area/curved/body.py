@@ -52,10 +52,14 @@ class Body:
         return self._terms.moments(nodes)[0]
 
     @lazy
+    def free(self) -> Floats:
+        """The directions in which it may slide. They depend on the mesh, and not on the order."""
+        return np.ascontiguousarray(free_directions(self.problem, self.mesh, self.filling))
+
+    @lazy
     def posed(self) -> BodyTerms:
         """The terms of the energy, with the constraints on the body's volume and its place."""
         filling, mesh = self.filling, self.mesh
-        free = np.ascontiguousarray(free_directions(self.problem, mesh, filling))
         potential = filling.potential(filling.pressure or 0)
-        self._terms.pose(filling.volume, potential, free, mesh.points, mesh.label, self.table.nodes)
+        self._terms.pose(filling.volume, potential, self.free, mesh.points, mesh.label, self.table.nodes)
         return self._terms

@@ -10,10 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._arrays import Flags, Floats
+from ..._arrays import Flags, Floats, Indices
 from ..._kernels.energy import Iterate
 from ..._kernels.errors import BRANCHED, SAFETY, add_doubts, find_changes, mark_corners
-from ..._kernels.nodes import transfer
 from ..._lazy import lazy
 from ..model.contacts import Contacts
 from ..model.foam import FoamMesh
@@ -22,7 +21,7 @@ from ..model.problem import Problem
 from .energy import evaluate
 from .junctions import lasting_errors
 from .newton import Equilibrium
-from .reference import truncation
+from .reference import comparison, truncation
 from .space import Space
 
 LOWEST = 3  # the order from which a film may be called converged: it has two changes to compare
@@ -150,18 +149,26 @@ def corner_exponents(problem: Problem, mesh: FlatMesh) -> Floats:
     return exponents
 
 
-def estimate(
-    space: Space, raised: Floats, equilibrium: Equilibrium, below: Estimate | None, exponents: Floats
-) -> Estimate:
-    """Compare the `equilibrium` with the film `below` it, whose nodes in this space are `raised`."""
+def surface_of(mesh: FlatMesh, film: Estimate | None) -> tuple[Floats, Indices, int]:
+    """The nodes, cells and order of a film on the mesh, or else of its flat triangles."""
+    if film is None:
+        return mesh.points, mesh.elements, 1
+    return film.iterate.nodes, film.space.cells, film.space.order
+
+
+def estimate(space: Space, equilibrium: Equilibrium, below: Estimate | None, exponents: Floats) -> Estimate:
+    """Compare the `equilibrium` with the film `below` it, or else with the flat triangles."""
+    nodes, cells, order = surface_of(space.mesh, below)
+    last = space.elements.difference(equilibrium.iterate.nodes, nodes, cells, comparison(order, space.order))
     rim = _measure_rim(space, equilibrium.iterate)
     rise, known = 1, None
     if below is not None:
         rise, earlier = space.order - below.space.order, below.changes
-        change, left = abs(below.area - rim.area), below.equilibrium.remaining
+        change = abs(below.area - rim.area)
+        # What Newton's method left of a body's area has either sign, so it explains none of that.
+        left = below.equilibrium.remaining if space.body is None else 0.0
         known = earlier.last, earlier.rise, rise, change, equilibrium.gained, left
-    rows = find_changes(equilibrium.iterate, raised, exponents, known, space.stride)
-    last, ratios, tails = rows[0], rows[1], rows[2]
+    ratios, tails = find_changes(equilibrium.iterate, last, exponents, known, space.stride)
     if below is not None and space.left_out is not None:
         tails += below.changes.tails * space.left_out
     return _with_other_errors(space, equilibrium, rim, Changes(last, ratios, tails, rise))
@@ -169,8 +176,7 @@ def estimate(
 
 def surplus(space: Space, nodes: Floats) -> Floats:
     """For each element, the area that its highest order accounts for, found without another solve."""
-    lower = transfer(nodes, space.cells, truncation(space.order), space.cells, space.count)
-    return space.elements.difference(nodes, lower)
+    return space.elements.difference(nodes, nodes, space.cells, truncation(space.order))
 
 
 def carried_estimate(space: Space, equilibrium: Equilibrium, weights: Floats) -> Estimate:

@@ -44,6 +44,7 @@ def minimise(
     of the `nodes`, which it attaches.
     """
     run, hessian = _begun(space, nodes, tick)
+    del nodes  # the run has its copy, and on a large mesh memory is at its peak
     run.minimise(goal, steps, share, partial(_harmonic_step, space), len(space.mesh.points) > LARGE)
     return _outcome(run, hessian)
 

@@ -58,9 +58,11 @@ class Reference:
         self._inverse = np.linalg.inv(self._bernstein(self.nodes))
         self.to_control: Floats = _padded(self._inverse.T * self._counts)
 
-        self.area_rule = self._slopes_rule(2 * order + 1 if order > 1 else 1)
+        degree = 2 * order + 1 if order > 1 else 1
         # It has two thirds of the points, and is still exact for the second derivative of a flat triangle.
-        self.light_rule = self._slopes_rule(2 * order - 1) if order >= LIGHTER else self.area_rule
+        self.light_degree = degree - 2 if order >= LIGHTER else degree
+        self.area_rule = self._slopes_rule(degree)
+        self.light_rule = self._slopes_rule(self.light_degree) if order >= LIGHTER else self.area_rule
         self.node_rule = _rule(np.zeros(len(self.nodes)), self._slopes(self.nodes))
 
         inside = 3 + np.arange(3 * (order - 1)).reshape(3, -1)
@@ -135,10 +137,17 @@ def reference(order: int) -> Reference:
 
 
 @cache
-def truncation(order: int) -> Floats:
-    """The table with which `transfer` drops what the highest order adds to a surface."""
-    down, up = interpolation(order, order - 1), interpolation(order - 1, order)
-    return down[:, : len(up)] @ up
+def comparison(lower: int, order: int) -> Rule:
+    """For `AreaElements.difference` at this `order`: the slopes of a surface of a `lower` one."""
+    return reference(lower)._slopes_rule(reference(order).light_degree)
+
+
+@cache
+def truncation(order: int) -> Rule:
+    """The same for a surface of this order, without what the highest order adds to it."""
+    points, weights = triangle_rule(reference(order).light_degree)
+    slopes = reference(order - 1)._slopes(points)
+    return _rule(weights, slopes @ interpolation(order, order - 1).T[: slopes.shape[2]])
 
 
 @cache
