@@ -6,10 +6,12 @@ along the normals cannot.
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ..._arrays import Flags, Floats
-from ..._kernels.flat import cotangent_system, total_area
+from ..._kernels.flat import cotangent_system
 from ..._kernels.frontal import LDL, StoredMatrices
 from ..._kernels.hessian import Hessian
 from ..._kernels.newton import Newton
@@ -21,6 +23,7 @@ from ..model.mesh import FlatMesh
 from ..model.problem import Problem
 
 STRETCHES = (2, 4, 8)  # of a step that creeps
+SLIDES = 3  # on one mesh; a contact line that goes further needs a new one
 
 
 def harmonic(mesh: FlatMesh, values: Floats, free: Flags | None = None) -> Floats:
@@ -40,29 +43,29 @@ def _solved(solver: LDL, mesh: FlatMesh, values: Floats) -> Floats:
     return solver.corrected(values, loads, 1)
 
 
-def harmonic_step(mesh: FlatMesh, twice: bool) -> FlatMesh:
-    """The step. If it is taken `twice`, the second is stretched for as long as the area falls."""
+def harmonic_steps(mesh: FlatMesh) -> Iterator[FlatMesh]:
+    """The step, and then a second that is stretched for as long as the area falls."""
     solver = _solver(mesh, mesh.label == INNER)
-    mesh = mesh.moved(_solved(solver, mesh, mesh.points))
-    if not twice:
-        return mesh
-    points = _solved(solver, mesh, mesh.points)
-    move, area = points - mesh.points, total_area(points, mesh.elements)
+    yield (mesh := mesh.moved(_solved(solver, mesh, mesh.points)))
+    lowest = mesh.moved(_solved(solver, mesh, mesh.points))
+    move = lowest.points - mesh.points
     for stretch in STRETCHES:
-        trial = mesh.points + stretch * move
-        if (lower := total_area(trial, mesh.elements)) >= area:
+        trial = mesh.moved(mesh.points + stretch * move)
+        if trial.area >= lowest.area:
             break
-        points, area = trial, lower
-    return mesh.moved(points)
+        lowest = trial
+    yield lowest
 
 
-def sliding_step(problem: Problem, mesh: FlatMesh) -> FlatMesh:
-    """The step with the contact lines free to slide, which couples the coordinates."""
+def sliding_steps(problem: Problem, mesh: FlatMesh) -> Iterator[FlatMesh]:
+    """Steps with the contact lines free to slide, which couples the coordinates."""
     space = Space(problem, mesh, 1)
     solver = LDL(mesh.tree, space.cells, space.dim * (space.unknown_counts > 0).view(np.uint8))
-    run = Newton(Hessian(energy_of(space), solver, is_free=True), mesh.points)
-    run.slide()
-    return mesh.moved(run.iterate.nodes)
+    hessian = Hessian(energy_of(space), solver, is_free=True)
+    for _ in range(SLIDES):
+        run = Newton(hessian, mesh.points)
+        run.slide()
+        yield (mesh := mesh.moved(run.iterate.nodes))
 
 
 def on_supports(problem: Problem, mesh: FlatMesh) -> FlatMesh:

@@ -13,11 +13,12 @@ from ..model.contacts import SUNK, Contacts, depth
 from ..model.mesh import LARGE, THIN_SHARE, FlatMesh
 from ..model.problem import Problem
 from ..monitor import Monitor, log
-from .harmonic import harmonic_step, on_supports, sliding_step
+from .harmonic import harmonic_steps, on_supports, sliding_steps
 from .necks import sever
 from .remesh import remeshed
 
 SETTLED = 5e-3  # relative gain in a round at which curved elements take over
+FAR = 4 * SETTLED  # after a step that gains this much, another on the same mesh usually saves a round
 SHARP = 0.45  # cosine of a bend that marks a branch point or a twist that is not resolved
 # Bends are resolved down to these shares of the usual size, one a round. A branch point is pinned by a
 # coarse mesh and crawls on a fine one, so the shares go down and up again for as long as there is one.
@@ -118,13 +119,17 @@ def _is_branched(mesh: FlatMesh) -> bool:
 
 
 def _lowered(problem: Problem, mesh: FlatMesh, rough: bool) -> FlatMesh:
-    """One step down in area. The harmonic step is slow on a neck, so there Newton's step follows."""
-    if problem.supports:
-        mesh = on_supports(problem, mesh)
-        for _ in range(3 if rough else 1):
-            mesh = sliding_step(problem, mesh)
-    else:
-        mesh = harmonic_step(mesh, twice=rough)
-    if len(problem.wires) == 1 and mesh.euler_characteristic == 1:
+    """One step down in area, and more if the mesh is `rough` or the film is still far off.
+
+    The harmonic step is slow on a neck, so there Newton's step follows instead.
+    """
+    is_disk = len(problem.wires) == 1 and mesh.euler_characteristic == 1
+    mesh = on_supports(problem, mesh)
+    for lower in sliding_steps(problem, mesh) if problem.supports else harmonic_steps(mesh):
+        is_far = is_disk and lower.area < (1 - FAR) * mesh.area
+        mesh = lower
+        if not (rough or is_far):
+            break
+    if is_disk:
         return mesh
     return mesh.moved(minimise(Space(problem, mesh, 1), mesh.points, 0, 1).iterate.nodes)
