@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 SUFFIXES = (*MESH_SUFFIXES, *PICTURE_SUFFIXES, ".npz")
+_PLAIN = {float, int, bool, str, type(None)}  # types with nothing to freeze
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -89,7 +90,8 @@ class Film:
         return state
 
     def __setstate__(self, state: Mapping[str, Any]) -> None:
-        vars(self).update({name: _frozen(value) for name, value in upgraded(state).items()})
+        own = upgraded(state).items()
+        vars(self).update({name: value if type(value) in _PLAIN else _frozen(value) for name, value in own})
 
     @property
     def index(self) -> int | None:

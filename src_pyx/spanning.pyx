@@ -7,6 +7,7 @@ from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport INFINITY, fabs, sqrt
 
 from minsurf._kernels.dense cimport corner_dot, distance, vectorised
+from minsurf._kernels.memory cimport Pool, release, take
 
 import numpy as np
 
@@ -66,6 +67,61 @@ def least_triangulation(const double[:, ::1] points, double weight, const double
                 pending[top, 1], pending[top + 1, 0], pending[top + 1, 1] = k, k, j
                 count, top = count + 1, top + 2
     return result, np.asarray(cost)
+
+
+cdef struct Span:
+    int low, middle, high  # points of a polyline; the middle one is the next to be chosen between the others
+    double score  # negative if there is none
+
+
+cdef Span find_span(const double[:, ::1] points, int low, int high, double weight) noexcept nogil:
+    cdef Span span = Span(low, low, high, -1)
+    cdef int d = points.shape[1], i, k
+    cdef const double* tail = &points[low, 0]
+    cdef const double* head = &points[high, 0]
+    cdef double square = corner_dot(tail, head, head, d), along, offset, score
+    for i in range(low + 1, high):
+        along = min(max(corner_dot(tail, &points[i, 0], head, d) / (square + 1e-300), 0), 1)
+        offset = 0
+        for k in range(d):
+            offset += (points[i, k] - tail[k] - along * (head[k] - tail[k])) ** 2
+        score = sqrt(offset) + weight * min(along, 1 - along) * sqrt(square)
+        if score > span.score:
+            span.middle = i
+            span.score = score
+    return span
+
+
+def farthest_points(const double[:, ::1] points, int count, int most, double enough, double weight):
+    """The numbers of `count` of a polyline's `points` (n, d), with both its ends, in no order.
+
+    Each next one has the best score: its distance from the chord between those beside it, plus `weight` times
+    its way along that to the nearer end. Up to `most` are taken while a score is above `enough`.
+    """
+    cdef int room = max(count, most, 2), taken = 2, best, i
+    result = np.empty(room, np.int32)
+    cdef int[::1] chosen = result
+    cdef Pool pool = Pool(NULL)
+    cdef Span* spans = <Span*>take(&pool, room * sizeof(Span))
+    cdef Span split
+    with nogil:
+        chosen[0] = 0
+        chosen[1] = points.shape[0] - 1
+        spans[0] = find_span(points, 0, chosen[1], weight)
+        while taken < room:
+            best = 0
+            for i in range(1, taken - 1):
+                if spans[i].score > spans[best].score:
+                    best = i
+            split = spans[best]
+            if split.score < 0 or (taken >= count and split.score <= enough):
+                break
+            chosen[taken] = split.middle
+            spans[best] = find_span(points, split.low, split.middle, weight)
+            spans[taken - 1] = find_span(points, split.middle, split.high, weight)
+            taken += 1
+    release(&pool)
+    return result[:taken]
 
 
 def ring_links(counts, wires):

@@ -179,6 +179,7 @@ class Adaptation:
             self.hold(space, lower, goal)
             if space.body is not None and lower.space.body is not None:
                 space.body.free = lower.space.body.free
+        space.tidy_memory()
         share = 0 if self.in_doubt else SHARE
         equilibrium = newton_for(self.stable)(
             space, space.interpolate(*surface_of(mesh, lower)), goal, NEWTON_STEPS, self.monitor.ticker, share

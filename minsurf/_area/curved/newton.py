@@ -45,6 +45,7 @@ def minimise(
     """
     run, hessian = _begun(space, nodes, tick)
     del nodes  # the run has its copy, and on a large mesh memory is at its peak
+    space.tidy_memory()
     run.minimise(goal, steps, share, partial(_harmonic_step, space), len(space.mesh.points) > LARGE)
     return _outcome(run, hessian)
 

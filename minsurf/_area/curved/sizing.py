@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +24,7 @@ class Refinement(NamedTuple):
     limited: bool  # whether it held them back
 
 
+@lru_cache(maxsize=16)
 def top_order(tol: float) -> int:
     return min(max(round(1 - ORDERS_A_DIGIT * math.log10(tol)), LOWEST + 1), MAX_ORDER - 1)
 

@@ -11,9 +11,10 @@ from ..._kernels.frontal import LDL
 from ..._kernels.layout import Layout
 from ..._kernels.nodes import transfer
 from ..._lazy import lazy
+from ..._memory import return_freed_memory
 from ..model.contacts import Contacts
 from ..model.foam import FoamMesh
-from ..model.mesh import FlatMesh
+from ..model.mesh import HUGE, FlatMesh
 from ..model.problem import Problem
 from .body import Body
 from .reference import interpolation, reference
@@ -54,6 +55,11 @@ class Space(Layout):
         wanted[self.cells[~elements]] = 1
         self.unknown_counts *= wanted
         self.left_out = elements
+
+    def tidy_memory(self) -> None:
+        """To be called before large arrays are made, and after others were freed."""
+        if len(self.mesh.points) > HUGE:
+            return_freed_memory()
 
     @lazy
     def solver(self) -> LDL:

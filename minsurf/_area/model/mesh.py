@@ -20,6 +20,7 @@ from .problem import Problem
 
 THIN_SHARE = 0.025  # of the triangles that may have an angle below about 20 degrees
 LARGE = 10_000  # vertices of a mesh on which a round is too dear to spend on details
+HUGE = 100_000  # and of one whose film takes hundreds of megabytes
 
 
 class Arc(NamedTuple):

@@ -33,6 +33,9 @@ def curved_film(solution: Solution, options: Options, state: State | None = None
         message = f"there is no equilibrium: {solution.reason}"
     else:
         message = describe(status, film.error, options) + folds(film)
+    if problem.filling is None:
+        film.forget_factor()
+    film.space.tidy_memory()
     edge_length = options.edge_length and options.edge_length / problem.coordinates.scale
     result = make_film(
         problem,

@@ -88,7 +88,8 @@ def _search(start: Film | UserMesh | None, problem: Problem, monitor: Monitor) -
         with suppress(Escaped):
             if (solution := _from_mesh("a level sheet", problem, level, monitor, 1)).holds:
                 return solution
-    for order, posed in ((1, problem), (2, replace(problem, fineness=SECOND_LOOK))):
+    for order in 1, 2:
+        posed = problem if order == 1 else replace(problem, fineness=SECOND_LOOK)
         mesh = _first_mesh(posed, problem.filling) if start is None else _given_mesh(posed, start)
         try:
             return _from_mesh(f"a body, at order {order}", posed, mesh, monitor, order)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import heapq
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -11,7 +10,7 @@ import numpy as np
 from ..._arrays import Floats, Indices
 from ..._kernels.paths import path_length, spaced
 from ..._kernels.sheet import SLIDING
-from ..._kernels.spanning import chord_penalties
+from ..._kernels.spanning import chord_penalties, farthest_points
 from ..model.mesh import Loops
 from ..model.problem import INNER_EDGE, Problem
 
@@ -35,24 +34,9 @@ def coarse_stops(problem: Problem, wire: int, count: int, most: int = 0) -> Floa
     if len(stops) <= count:
         return stops
     points = problem.curves[wire].points(np.append(stops, stops[0]))
-    chosen = [0, len(stops) - (not problem.wires[wire].closed)]
-    spans: list[tuple[float, int, int, int]] = []
-
-    def offer(low: int, high: int) -> None:
-        if high - low > 1:
-            arms, chord = points[low + 1 : high] - points[low], points[high] - points[low]
-            along = np.clip(arms @ chord / (chord @ chord + 1e-300), 0, 1)
-            offsets = np.linalg.norm(arms - along[:, None] * chord, axis=1)
-            scores = offsets + STRAIGHT_SPAN * np.minimum(along, 1 - along) * np.linalg.norm(chord)
-            heapq.heappush(spans, (-scores.max(), low, low + 1 + int(scores.argmax()), high))
-
-    offer(*chosen)
-    while spans and len(chosen) < (max(count, most) if -spans[0][0] > LEFT_OUT else count):
-        _, low, middle, high = heapq.heappop(spans)
-        chosen.append(middle)
-        offer(low, middle)
-        offer(middle, high)
-    return stops[np.unique(np.array(chosen) % len(stops))]
+    last = len(stops) - (not problem.wires[wire].closed)
+    chosen = farthest_points(points[: last + 1], count, most, LEFT_OUT, STRAIGHT_SPAN)
+    return stops[np.unique(chosen % len(stops))]
 
 
 class Path(NamedTuple):
