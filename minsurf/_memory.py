@@ -1,7 +1,7 @@
 """Gives freed memory back to the system.
 
-glibc keeps what arrays of up to 32 MB have freed, and maps larger ones afresh. So the work on a large flat mesh
-would add to the peak of the curved film that follows it.
+glibc keeps what arrays of up to 32 MB have freed, and maps larger ones afresh. So the work on a large
+flat mesh would add to the peak of the curved film that follows it.
 """
 
 from __future__ import annotations

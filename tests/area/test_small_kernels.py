@@ -10,8 +10,9 @@ from scipy.spatial import ConvexHull, Delaunay
 from shapes import WAVY
 
 from minsurf import Sphere, Wire
+from minsurf._area.curved.energy import evaluate
 from minsurf._area.curved.estimate import surplus
-from minsurf._area.curved.newton import minimise
+from minsurf._area.curved.newton import make_stationary, minimise
 from minsurf._area.curved.quadrature import gauss
 from minsurf._area.curved.reference import comparison, reference
 from minsurf._area.curved.space import Space
@@ -25,7 +26,7 @@ from minsurf._kernels.flat import angle_sums, total_area
 from minsurf._kernels.loads import parameters_at, point_loads
 from minsurf._kernels.paths import path_length, spaced, tightened
 from minsurf._kernels.sizing import equal_share
-from minsurf._kernels.spanning import cheapest_walls, shortest_bridges
+from minsurf._kernels.spanning import cheapest_walls, farthest_points, shortest_bridges
 from minsurf._kernels.stops import place_stops, turns_less
 from minsurf._kernels.triangulation import find_neighbours
 
@@ -181,3 +182,23 @@ def test_equal_shares_add_up_to_the_budget_after_refinement():
     assert np.minimum(errors, share) @ np.maximum(errors / share, 1) ** (1 / 5) == pytest.approx(
         1e-5, rel=0.1
     )
+
+
+@pytest.mark.parametrize("newton", [minimise, make_stationary])
+@pytest.mark.parametrize("steps", [1, 2, 30])
+def test_newton_ends_with_the_gradient_of_its_last_iterate_whatever_it_tried_since(newton, steps):
+    problem = spatial_problem(Boundary([WAVY]))
+    space = Space(problem, remeshed(problem, least_disk(problem), 10**6).mesh, 2)
+    for seed in range(10):
+        nodes = space.lifted()
+        nodes += 0.01 * space.unknown_counts[:, None] * np.random.default_rng(seed).normal(size=nodes.shape)
+        iterate = newton(space, nodes, 0, steps, share=0).iterate
+        assert np.array_equal(iterate.gradient, evaluate(space, iterate.nodes).gradient)
+
+
+def test_the_farthest_points_of_a_polyline_are_its_corners():
+    corners = np.array([(0, 0, 0), (1, 2, 0), (3, -1, 1), (5, 0, 0.0)])
+    points = np.column_stack([np.interp(np.arange(31), [0, 10, 20, 30], x) for x in corners.T])
+    assert sorted(farthest_points(points, 4, 0, 0.01, 0)) == [0, 10, 20, 30]
+    assert sorted(farthest_points(points, 2, 20, 0.01, 0)) == [0, 10, 20, 30]
+    assert sorted(farthest_points(points, 40, 0, 0.01, 0.1)) == list(range(31))
