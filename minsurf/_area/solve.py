@@ -46,7 +46,7 @@ def solve(
     max_nodes: int = DEFAULT_NODES,
     callback: Callable[[Progress], Any] | None = None,
 ) -> Film:
-    """The film of least area on one or more wires, or on a frame.
+    """The film of least area on wires or a frame, or round a fluid.
 
     wires: a Wire, an (n, d) array of points, a function of t in [0, 2π], a path, a Frame, or a list of these.
     support: a surface on which open wires end and the film's edge slides, or a list of these.
@@ -58,8 +58,8 @@ def solve(
     stable: False goes from `start` to the nearest stationary surface, whatever its `index`.
     tol: the relative error that `film.area` may have.
     edge_length: the size of the triangles in the result. It does not change the area.
-    start: an earlier film to follow, or (vertices, faces) whose topology is kept. Without `wires`,
-        its boundary is the wire.
+    start: an earlier film to follow, or (vertices, faces). Its topology is kept, unless it has junctions
+        and gives way. Without `wires`, its boundary is the wire.
     max_nodes: the most nodes of curved elements to use.
     callback: called with `iteration`, `area`, `error` and `nodes` as attributes of one argument.
         A true result stops the run.

@@ -133,5 +133,6 @@ def _faults(vertices: Floats, faces: Polygons, strays: list[Path]) -> Iterator[s
         count = "three" if faces.uses[edge] == 3 else faces.uses[edge]
         yield (
             f"{count} faces share the edge from {place(ends[0])} to {place(ends[1])}, so the mesh is not "
-            "a manifold and its boundary does not close there; delete the face that sticks out"
+            "a manifold and its boundary does not close there; delete the face that sticks out, or, if this "
+            "is a film with junctions, give it as a start (--relax)"
         )

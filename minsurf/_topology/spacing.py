@@ -147,7 +147,8 @@ def _touch_error(lines: Polylines, places: Floats, widths: Floats, segment: int)
         what = ("the wire" if len(rods.curves) == 1 else f"wire {names[0]}") + " touches itself"
     return InputError(
         f"{what} at {rounded_place(rods, places[segment])}: the search for a topology needs a gap of at "
-        f"least {NARROWEST * rods.scale:.2g}, which is {NARROWEST:g} of the wires' radius"
+        f"least {NARROWEST * rods.scale:.2g}, which is {NARROWEST:g} of the wires' radius. "
+        'Wires that are meant to meet take topology="junctions"'
     )
 
 

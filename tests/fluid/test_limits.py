@@ -32,6 +32,7 @@ ESCAPES = {
     "column between planes": (column("planes", 1.02), "broken"),
     "column between rings": (column("rings", 1.02), "broken"),
     "bubble": ({"wires": ring(), "fluid": Fluid(pressure=2.01)}, "burst"),
+    "drop at a pressure": ({"support": floor(60), "fluid": Fluid(pressure=1)}, "drained"),
     "slope": ({"support": Plane(ORIGIN, (0.1, 0, 1)), "fluid": Fluid(1, density=1)}, "sliding"),
     "ceiling": ({"support": ceiling(0, 60), "fluid": Fluid(12, density=1, gravity=DOWN)}, "fallen"),
     "wedge": ({"support": [floor(30), Plane(ORIGIN, (1, 0, 0), angle=30)], "fluid": Fluid(1)}, "spreading"),

@@ -149,6 +149,17 @@ def test_the_callback_follows_the_search_and_can_stop_it():
     assert film.area == pytest.approx(21.707, rel=0.03)
 
 
+@pytest.mark.filterwarnings("ignore::minsurf.ConvergenceWarning")
+def test_wires_that_meet_are_sent_to_junctions_and_linked_ones_are_not():
+    crossed = [lambda t: (np.cos(t), np.sin(t), 0), lambda t: (np.cos(t), 0, np.sin(t))]
+    with pytest.warns(InputWarning, match='topology="junctions"'):
+        solve(crossed, tol=1e-2, max_nodes=2000)
+    with pytest.raises(InputError, match='topology="junctions"'):
+        solve(crossed, topology="any")
+    with pytest.warns(InputWarning, match='topology="any"'):
+        solve(BORROMEAN, tol=1e-2, max_nodes=2000)
+
+
 def test_a_default_disk_that_crosses_itself_says_so():
     with pytest.warns(InputWarning, match='passes through itself.*topology="any"') as caught:
         film = solve(TREFOIL)

@@ -8,7 +8,9 @@ from ..._arrays import Floats
 from ..._checks import place
 from ..._film import Film
 from ..._invariants import piercing_point
+from ..._network import degrees, survey
 from ..._warnings import warn_input
+from ..._wire.fitting import MAX_GAP
 from ..model.coordinates import is_planar
 from ..starts.disks import has_one_disk
 
@@ -22,11 +24,19 @@ def warn_of_crossing(film: Film) -> None:
     heads = np.concatenate([part for loop in film.boundaries for part in (loop[1:], loop[:1])])
     edges = np.array([np.concatenate(film.boundaries), heads]).T
     if (point := piercing_point(film.vertices, film.faces, edges)) is not None:
+        topology, gain = (
+            ("junctions", "joins the wires where they meet")
+            if _has_wires_that_meet(film)
+            else ("any", "finds a smaller film that does not")
+        )
         warn_input(
             f"the film passes through itself, as near {near(point, film)}, which soap would not: "
-            '--topology any (topology="any" in Python) finds a smaller film that does not, and "disk" keeps '
-            "this one"
+            f'--topology {topology} (topology="{topology}" in Python) {gain}, and "disk" keeps this one'
         )
+
+
+def _has_wires_that_meet(film: Film) -> bool:
+    return len(film._wires) > 1 and max(degrees(survey(film._wires, None, MAX_GAP).stretches).values()) > 2
 
 
 def near(point: Floats, film: Film) -> str:

@@ -81,24 +81,28 @@ def fluid_film(boundary: Boundary, fluid: Fluid, start: Film | UserMesh | None, 
 
 
 def _search(start: Film | UserMesh | None, problem: Problem, monitor: Monitor) -> Solution:
-    """A body that breaks or bursts gets a second look, with a finer mesh and curved elements."""
+    """A body that breaks or bursts gets a second look, with a finer mesh and curved elements.
+
+    Only a film that holds overturns the first verdict.
+    """
     assert problem.filling is not None
     is_vessel = start is None and not problem.wires and len(problem.supports) > 1
     if is_vessel and (level := level_mesh(problem, problem.filling)) is not None:
         with suppress(Escaped):
             if (solution := _from_mesh("a level sheet", problem, level, monitor, 1)).holds:
                 return solution
+    verdict = None
     for order in 1, 2:
         posed = problem if order == 1 else replace(problem, fineness=SECOND_LOOK)
         mesh = _first_mesh(posed, problem.filling) if start is None else _given_mesh(posed, start)
         try:
-            return _from_mesh(f"a body, at order {order}", posed, mesh, monitor, order)
+            solution = _from_mesh(f"a body, at order {order}", posed, mesh, monitor, order)
         except Escaped as escape:
             flat = flat_estimate(escape.problem, escape.mesh)
-            solution = Solution(flat, escape.status, holds=False, reason=escape.why)
-        if solution.status in ("sliding", "spreading"):
+            verdict = solution = Solution(flat, escape.status, holds=False, reason=escape.why)
+        if solution is not verdict or solution.status in ("sliding", "spreading"):
             break
-    return solution
+    return verdict if verdict and solution.status == "stalled" and not solution.holds else solution
 
 
 def _posed(boundary: Boundary, fluid: Fluid, start: Film | UserMesh | None, options: Options) -> Problem:
