@@ -1,4 +1,4 @@
-"""Every example script and every Python block in the manual runs."""
+"""Every example script and every Python block in the manual runs, and its links hold."""
 
 import re
 import runpy
@@ -7,6 +7,8 @@ from pathlib import Path
 
 import pytest
 from matplotlib import pyplot
+
+import minsurf
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -38,8 +40,26 @@ def test_an_example_prints_or_writes_its_result(script, empty_folder, monkeypatc
     assert capsys.readouterr().out or list(empty_folder.iterdir())
 
 
+def anchors(page):
+    """The names that GitHub gives to a page's headings."""
+    prose = re.sub(r"```.*?```", "", page.read_text("utf-8"), flags=re.DOTALL)
+    headings = re.findall(r"^#+ (.*)", prose, re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def leads_somewhere(page, link):
+    name, _, anchor = link.partition("#")
+    target = page.parent / name if name else page
+    return target.exists() and (not anchor or anchor in anchors(target))
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
-def test_links_between_pages_lead_somewhere(page):
+def test_links_lead_to_a_file_and_a_heading(page):
     prose = re.sub(r"```.*?```|`[^`\n]*`", "", page.read_text("utf-8"), flags=re.DOTALL)
-    targets = re.findall(r"\]\((?!\w+:)([^)#]+)[^)]*\)", prose)
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    links = re.findall(r"\]\((?!\w+:)([^)]+)\)", prose)
+    assert [link for link in links if not leads_somewhere(page, link)] == []
+
+
+@pytest.mark.parametrize("name", minsurf.__all__)
+def test_the_reference_has_every_public_name(name):
+    assert re.search(rf"[`\n]{name}[`(]", (ROOT / "docs/reference.md").read_text("utf-8"))
