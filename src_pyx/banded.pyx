@@ -1,4 +1,4 @@
-"""What a cubic spline needs: a matrix with two diagonals on each side of its own, and sums of rows."""
+"""What a cubic spline needs: a matrix with two diagonals on each side of its own, and sums of loads."""
 
 from libc.math cimport fabs
 
@@ -66,6 +66,31 @@ def solve_banded(
     for i in range(n):
         for e in range(right.shape[1]):
             out[i, e] = x[rank[i], e]
+    return result
+
+
+def side_loads(
+    const int[::1] side, const double[::1] u, const double[:, ::1] loads, const double[::1] h,
+    const double[:, ::1] moments
+):
+    """The derivatives of the work of `loads` (k, d), each at the fraction `u` of a spline's `side`.
+
+    They are with respect to its points (n, d), its `moments` (n, d), and the lengths `h` of its sides.
+    """
+    cdef int n = moments.shape[0], d = moments.shape[1], j, end, point, k
+    result = np.zeros((n, d)), np.zeros((n, d)), np.zeros(h.shape[0])
+    cdef double[:, ::1] on_points = result[0], on_moments = result[1]
+    cdef double[::1] on_h = result[2]
+    cdef double weight, bend
+    for j in range(side.shape[0]):
+        for end in range(2):
+            point = (side[j] + end) % n
+            weight = u[j] if end else 1 - u[j]
+            bend = (weight * weight * weight - weight) * h[side[j]] / 6
+            for k in range(d):
+                on_points[point, k] += weight * loads[j, k]
+                on_moments[point, k] += h[side[j]] * bend * loads[j, k]
+                on_h[side[j]] += 2 * bend * loads[j, k] * moments[point, k]
     return result
 
 

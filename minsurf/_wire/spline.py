@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays import Floats, Indices
-from .._kernels.banded import solve_banded, sum_rows
+from .._kernels.banded import side_loads, solve_banded, sum_rows
 from .series import norms
 
 # The Chebyshev coefficients, on x = 2 u - 1, of the four functions of u above.
@@ -71,16 +71,10 @@ class Spline:
         bends = weight * self.moments[self.tail], weight * self.moments[self.head]
         return _BASIS @ np.stack([self.points[self.tail], self.points[self.head], *bends], axis=1)
 
-    def pull_back(self, side: np.ndarray, u: Floats, loads: Floats) -> Floats:
+    def pull_back(self, side: Indices, u: Floats, loads: Floats) -> Floats:
         """The derivative of the sum of loads[j] . x(u[j] on side[j]) with respect to the points."""
-        count, h = len(self.points), self.h
-        direct, on_moments, on_h = np.zeros_like(self.points), np.zeros_like(self.points), np.zeros(len(h))
-        for point, weight in ((self.tail[side], 1 - u), (self.head[side], u)):
-            bend = ((weight**3 - weight) * h[side] / 6)[:, None] * loads
-            direct += scatter(point, weight[:, None] * loads, count)
-            on_moments += scatter(point, h[side, None] * bend, count)
-            on_h += np.bincount(side, 2 * np.einsum("ij,ij->i", bend, self.moments[point]), len(h))
-
+        h = self.h
+        direct, on_moments, on_h = side_loads(side, u, loads, h, self.moments)
         multipliers = self._solve(on_moments, transposed=True)
         rows, columns, sides, factors, _ = self.matrix
         products = np.einsum("ij,ij->i", multipliers[rows], self.moments[columns])

@@ -128,8 +128,8 @@ def _breaks(problem: Problem, pull: Pull) -> Floats:
         if label < 0 or (wire := problem.wires[label])._source is None:
             continue
         if len(wire._breaks) - 1 > len(wire.corners) + (not wire.closed):
-            t = np.append(pull.parameters[edges, 0], pull.parameters[edges.stop - 1, -1])
-            knots = np.where(wire._breaks < t[0], wire._breaks + np.ptp(wire._breaks), wire._breaks)
+            t = np.concatenate([pull.parameters[edges, 0], pull.parameters[edges.stop - 1, -1:]])
+            knots = wire._breaks + wire._local.period * (wire._breaks < t[0])
             inside = np.interp(knots, t, np.arange(edges.start, edges.stop + 1))
             places = np.union1d(places, inside[inside < edges.stop])
     return places
