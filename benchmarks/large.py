@@ -14,7 +14,7 @@ from timing import best_in_turns, worked
 
 import minsurf
 
-EDGE = 0.00233  # gives Enneper's film a little over a million vertices
+EDGE = 0.00245  # gives Enneper's film a little over a million vertices
 # Nine refinements of 8 triangles give 1,050,625 vertices. Newton's steps stop two levels short of that.
 EVOLVER_SCRIPT = (
     "hessian_normal on; r; g 5; u; V; hessian_seek; r; hessian; hessian; "
