@@ -6,6 +6,8 @@ At a junction, slabs overlap. Every other face, at a crossing or a tight bend, g
 
 from __future__ import annotations
 
+from itertools import pairwise
+
 import numpy as np
 
 from .._arrays import Flags, Floats, Indices
@@ -141,11 +143,19 @@ def _slab(
     points[back] = corners - offsets
     tails = np.setdiff1d(np.arange(faces.size), np.concatenate(side_pairs(faces, junctions)))
     heads = next_corners(tails)
+    # A wall twists, so it needs points on the patch's own edge, or its diagonals would cut into the film.
+    _, first, numbers = np.unique(
+        fans.min(axis=0).flat[np.append(tails, heads)], return_index=True, return_inverse=True
+    )
+    middle = len(points) + numbers.reshape(2, -1)
+    points = np.vstack([points, corners.reshape(-1, 3)[np.append(tails, heads)[first]]])
+    rows = [front.ravel()[[tails, heads]], middle, back.ravel()[[tails, heads]]]
     walls = [
-        np.column_stack([front.flat[heads], front.flat[tails], back.flat[tails]]),
-        np.column_stack([front.flat[heads], back.flat[tails], back.flat[heads]]),
+        np.column_stack(triangle)
+        for upper, lower in pairwise(rows)
+        for triangle in ((upper[1], upper[0], lower[0]), (upper[1], lower[0], lower[1]))
     ]
-    owners = np.concatenate([np.tile(np.arange(len(faces)), 2), np.tile(tails // 3, 2)])
+    owners = np.concatenate([np.tile(np.arange(len(faces)), 2), np.tile(tails // 3, len(walls))])
     return points, np.concatenate([front, back[:, ::-1], *walls]), owners
 
 

@@ -110,7 +110,9 @@ def test_a_film_thicker_than_its_bends(body):
     zigzag = [(cos(k * pi / 4), sin(k * pi / 4), 0.6 * (-1) ** k) for k in range(8)]
     film = minsurf.solve(zigzag, tol=1e-2)
     mesh = body(*film.solid(1))
-    np.testing.assert_allclose(windings(mesh, film.vertices[film.faces[::20]].mean(axis=1)), 1)
+    is_tested = np.isin(film.faces, film.boundaries[0]).sum(axis=1) == 2  # where the wall twists
+    is_tested[::20] = True
+    np.testing.assert_allclose(windings(mesh, film.vertices[film.faces[is_tested]].mean(axis=1)), 1)
     assert (np.abs(mesh.bounds) <= np.abs(film.vertices).max(axis=0) + 0.6).all()
 
 
