@@ -74,6 +74,18 @@ def test_a_bubble_with_no_symmetry_agrees_with_evolver():
     check(solve(saddle, fluid=Fluid(0.8), tol=1e-8), 4.51613845702, 1.00596140773)
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_the_error_of_a_bubble_counts_that_of_the_disk_under_it(seed):
+    """The bubble may be found far more exactly than was asked, while its disk is not."""
+    a, b, c = np.random.default_rng(seed).uniform(-0.25, 0.25, 3)
+
+    def wire(t):
+        return (1 + a) * cos(t), sin(t) + c * sin(2 * t) / 2, b * cos(2 * t)
+
+    rough, exact = (solve(wire, fluid=Fluid(1), tol=tol) for tol in (1e-5, 1e-10))
+    assert abs(rough.area / exact.area - 1) <= rough.error
+
+
 def test_a_bridge_from_a_square_pad_to_a_round_one_agrees_with_evolver():
     square = [(1, 1, 0), (-1, 1, 0), (-1, -1, 0), (1, -1, 0)]
     pads = [square, lambda t: (0.25 + 0.8 * cos(t), 0.1 + 0.8 * sin(t), 1)]

@@ -215,6 +215,8 @@ def _with_other_errors(
         lasting = SAFETY * lasting_errors(space, mesh, now.nodes, now.gradient, rim.conormals)
         tails = tails + lasting
     elsewhere = SAFETY * equilibrium.remaining + space.problem.noise
+    if space.body is not None:  # a lid that is off moves the volume, and with it the area
+        elsewhere += SAFETY * rim.area * max((lid.error for lid in space.body.filling.lids), default=0)
     errors, bends, folded, folds, error = add_doubts(tails, rim.gaps, mesh.links, now, elsewhere, rim.area)
     return Estimate(
         space, equilibrium, rim.conormals, rim.area, error, errors, changes, bends, folded, folds, lasting
