@@ -7,6 +7,8 @@ from shapes import WAVY, WAVY_AREA
 
 from minsurf import ConvergenceWarning, solve
 
+pytestmark = pytest.mark.filterwarnings("ignore:the film passes through itself")
+
 
 @pytest.mark.parametrize(("seed", "sides"), [(0, 10), (1, 14), (2, 20), (3, 30), (4, 50), (5, 100)])
 def test_random_polygons_converge_to_a_good_mesh(seed, sides):

@@ -8,8 +8,6 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from ..._arrays import Floats
 from ..._kernels.foam import AT_POINT, ON_JUNCTION
@@ -131,6 +129,9 @@ def _edge_lengths(film: Estimate) -> Floats:
 
 def _junction_lengths(film: Estimate, mesh: FoamMesh) -> Floats:
     """For each edge, the length of the whole junction that it is part of."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
     ends = film.space.junction_nodes[:, [0, -1]]
     edge, end = (mesh.kinds[ends] == ON_JUNCTION).nonzero()
     touches = coo_array((np.ones(len(edge)), (edge, ends[edge, end])), (len(ends), len(mesh.points)))
