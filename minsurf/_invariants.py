@@ -6,15 +6,11 @@ are a frame's rods, on which two sheets may rest.
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from ._arrays import Flags, Floats, Indices, Labels
-from ._meshes import components, edge_keys
-
-if TYPE_CHECKING:
-    from scipy.sparse import csr_matrix
+from ._kernels.graphs import linked, walk_sheets
+from ._meshes import edge_keys
 
 
 def euler_characteristic(faces: Indices) -> int:
@@ -24,29 +20,17 @@ def euler_characteristic(faces: Indices) -> int:
 
 def sheet_labels(faces: Indices, cuts: Indices | None = None) -> Indices:
     """(m,) the sheet of each face, numbered from 0 in the order of their first faces."""
-    from scipy.sparse.csgraph import connected_components
-
-    sides = connected_components(_double_cover(faces, cuts), directed=False)[1]
-    return np.unique(sides.reshape(2, -1).min(0), return_inverse=True)[1].astype(np.int32)
+    return _walk_sheets(faces, cuts)[0]
 
 
 def is_orientable(faces: Indices, cuts: Indices | None = None) -> bool:
     """Whether every sheet has two sides."""
-    from scipy.sparse.csgraph import connected_components
-
-    front, back = connected_components(_double_cover(faces, cuts), directed=False)[1].reshape(2, -1)
-    return bool((front != back).all())
+    return _walk_sheets(faces, cuts)[2]
 
 
 def oriented(faces: Indices, cuts: Indices | None = None) -> Indices:
     """The faces of each sheet turned like its first. On a one-sided sheet they clash along a short seam."""
-    from scipy.sparse.csgraph import connected_components, dijkstra
-
-    cover = _double_cover(faces, cuts)
-    sheets = connected_components(cover, directed=False)[1].reshape(2, -1).min(0)
-    roots = np.unique(sheets, return_index=True)[1]
-    front, back = dijkstra(cover, directed=False, indices=roots, min_only=True).reshape(2, -1)
-    return np.where((back < front)[:, None], faces[:, ::-1], faces)
+    return np.where(_walk_sheets(faces, cuts)[1][:, None], faces[:, ::-1], faces)
 
 
 def self_crossing(vertices: Floats, faces: Indices) -> Floats | None:
@@ -115,7 +99,7 @@ def corner_fans(faces: Indices, cuts: Indices | None = None) -> Indices:
     there = there + faces.size * np.tile(clash, 2)
     here = np.concatenate([here, here + faces.size])
     there = np.concatenate([there, (there + faces.size) % (2 * faces.size)])
-    return components(2 * faces.size, here, there).reshape(2, -1, 3)
+    return linked(2 * faces.size, here, there).reshape(2, -1, 3)
 
 
 def next_corners(corners: np.ndarray) -> np.ndarray:
@@ -123,16 +107,13 @@ def next_corners(corners: np.ndarray) -> np.ndarray:
     return corners - corners % 3 + (corners + 1) % 3
 
 
-def _double_cover(faces: Indices, cuts: Indices | None) -> csr_matrix:
-    """The graph of the m fronts and then the m backs of the faces, joined as an ant could walk."""
-    from scipy.sparse import csr_matrix
-
-    first, second = side_pairs(faces, cuts)
-    count = np.int32(len(faces))
-    clash = faces.ravel()[first] == faces.ravel()[second]
-    here = np.append(first // 3, first // 3 + count)
-    there = np.append(second // 3 + count * clash, second // 3 + count * ~clash)
-    return csr_matrix((np.ones(len(here)), (here, there)), (2 * len(faces), 2 * len(faces)))
+def _walk_sheets(faces: Indices, cuts: Indices | None) -> tuple[Indices, Flags, bool]:
+    faces = np.ascontiguousarray(faces, np.int32)
+    is_cut = np.zeros(faces.shape, np.uint8)
+    if cuts is not None:
+        near = np.flatnonzero(np.isin(faces, cuts).any(1))
+        is_cut[near] = _is_cut(edge_keys(faces[near][:, [1, 2, 0]], faces[near][:, [2, 0, 1]]), cuts)
+    return walk_sheets(faces, is_cut)
 
 
 def _side_ends(faces: Indices, sides: np.ndarray) -> Indices:

@@ -4,15 +4,14 @@ A piece is a triangle inside one curved element: its `parent`, and its corners' 
 coordinates there.
 """
 
-from cpython.exc cimport PyErr_CheckSignals
 from libc.stdlib cimport qsort
 from libc.string cimport memcpy, memset
 
-from minsurf._kernels.dense cimport corner_dot, dot, padded, subtract_product
+from minsurf._kernels.dense cimport dot, padded, subtract_product
 from minsurf._kernels.memory cimport Pool, release, take, take_ints, take_zeros
 from minsurf._kernels.nodes cimport MAX_ELEMENT_NODES, MAX_ORDER
 from minsurf._kernels.signals cimport answer_signals
-from minsurf._kernels.triangulation cimport Triangulation, after, before, slot
+from minsurf._kernels.triangulation cimport after, before
 
 import numpy as np
 
@@ -26,15 +25,6 @@ cdef class Patches:
     `to_control` (k, padded k) turns their nodes into the factors of the barycentric monomials with `powers`.
     The boundary edges are the `sides` 3 e + i, which run `against` their elements or not.
     """
-
-    cdef const double[:, ::1] nodes, to_control
-    cdef const int[:, ::1] cells, powers
-    cdef int order
-    cdef Pool pool
-    cdef int* rim  # for each side: 2 j if it is boundary edge j, 2 j + 1 if it runs the other way, or else -1
-    cdef double* local  # (k, padded d) the nodes of the `present` element, negated and relative to its first
-    cdef double* control  # (padded d, padded k) and its factors
-    cdef int present
 
     def __init__(self, nodes, cells, to_control, powers, const int[::1] sides, const int[::1] against):
         cdef int j
@@ -155,81 +145,3 @@ def along_rim(const double[::1] places):
         ordered[v] = found[v].place
     release(&pool)
     return result
-
-
-cdef class Pieces(Triangulation):
-    """Pieces of `patches`, on the vertices `points`, that can be bisected."""
-
-    cdef Patches patches
-    cdef double[:, ::1] x
-    cdef int[::1] parent
-    cdef double[:, :, ::1] corners
-
-    def __init__(self, Patches patches, points, elements, parent, corners):
-        Triangulation.__init__(self, elements, len(points))
-        self.patches, self.x = patches, np.array(points)
-        self.parent, self.corners = np.array(parent), np.array(corners)
-
-    def arrays(self):
-        """The pieces' `parent` (m,) and `corners` (m, 3, 3)."""
-        return np.asarray(self.parent)[:self.triangle_count], np.asarray(self.corners)[:self.triangle_count]
-
-    cdef int longest(self, int t, double* square) noexcept nogil:
-        cdef int* c = self.corner + 3 * t
-        cdef int i, best = 0
-        cdef double trial
-        square[0] = -1
-        for i in range(3):
-            trial = corner_dot(
-                &self.x[c[after(i)], 0], &self.x[c[before(i)], 0], &self.x[c[before(i)], 0], self.x.shape[1]
-            )
-            if trial > square[0]:
-                best, square[0] = i, trial
-        return best
-
-    cdef int halve(self, int t, int i) except -1 nogil:
-        cdef int u = self.across[3 * t + i], p = self.corner[3 * t + after(i)], base = self.triangle_count
-        cdef int v = self.split_edge(t, i), side, old, new, sp, sq, k
-        for side in range(2 if u >= 0 else 1):
-            old, new = (u if side else t), base + side
-            sp, sq = slot(self.corner + 3 * old, p), slot(self.corner + 3 * old, v)
-            self.parent[new] = self.parent[old]
-            memcpy(&self.corners[new, 0, 0], &self.corners[old, 0, 0], 9 * sizeof(double))
-            for k in range(3):
-                self.corners[old, sq, k] = 0.5 * (self.corners[old, sp, k] + self.corners[old, sq, k])
-                self.corners[new, sp, k] = self.corners[old, sq, k]
-        self.patches.evaluate(self.parent[old], &self.corners[old, sq, 0], &self.x[v, 0])
-        return 0
-
-    cdef int bisect_from(self, int first, double limit) except -1 nogil:
-        """Returns the triangle that was reached when the room ran out."""
-        cdef double square, beyond
-        cdef int t, i, j, u
-        while first < self.triangle_count:
-            t, i = first, self.longest(first, &square)
-            if square <= limit:
-                first += 1
-                continue
-            if self.vertex_count == self.x.shape[0] or self.triangle_count + 2 > self.parent.shape[0]:
-                break
-            u = self.across[3 * t + i]
-            while u >= 0:
-                j = self.longest(u, &beyond)
-                if beyond <= square:
-                    break
-                t, i, square, u = u, j, beyond, self.across[3 * u + j]
-            self.halve(t, i)
-        return first
-
-    def bisect(self, double length):
-        """Bisect longest sides (Rivara's method) until none is longer than `length`."""
-        cdef int reached = 0
-        while True:
-            with nogil:
-                reached = self.bisect_from(reached, length * length)
-            if reached == self.triangle_count:
-                return
-            PyErr_CheckSignals()
-            self.x = np.concatenate([self.x, self.x])
-            self.parent = np.concatenate([self.parent, self.parent])
-            self.corners = np.concatenate([self.corners, self.corners])

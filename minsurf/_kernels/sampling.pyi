@@ -1,5 +1,4 @@
 from minsurf._arrays import Floats, Indices
-from minsurf._kernels.triangulation import Triangulation
 
 class Patches:
     def __init__(
@@ -16,10 +15,3 @@ class Patches:
     ) -> tuple[Floats, Floats]: ...
 
 def along_rim(places: Floats) -> tuple[Indices, Floats]: ...
-
-class Pieces(Triangulation):
-    def __init__(
-        self, patches: Patches, points: Floats, elements: Indices, parent: Indices, corners: Floats
-    ) -> None: ...
-    def arrays(self) -> tuple[Indices, Floats]: ...
-    def bisect(self, length: float) -> None: ...

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays import Flags, Floats, Indices
-from .._meshes import components, first_equal_rows
+from .._kernels.graphs import linked
+from .._meshes import first_equal_rows
 from .._wire.series import norms
 from .arcs import Arcs
 from .boxes import Boxes, Hits
@@ -59,7 +60,7 @@ def _all_cuts(boxes: Boxes, places: Floats, gap: float) -> Cuts:
     places = np.concatenate([*ends, places])
     if len(places):
         places = places[np.unique(first_equal_rows(np.rint(places / (GRAIN * gap))))]
-    nodes = components(len(places), *KDTree(places).query_pairs(gap, output_type="ndarray").T)
+    nodes = linked(len(places), *KDTree(places).query_pairs(gap, output_type="ndarray").T)
     hits = boxes.hits(places, gap)
     fractions, ranks = _at_marks(arcs, hits, places, gap)
 
@@ -102,9 +103,9 @@ def _steps(arcs: Arcs, cuts: Cuts) -> tuple[Indices, Floats]:
 def _one_for_each_passage(arcs: Arcs, cuts: Cuts, gap: float) -> Cuts:
     following, lengths = _steps(arcs, cuts)
     is_null = lengths <= gap
-    nodes = components(cuts.node.max() + 1, cuts.node[is_null], cuts.node[following[is_null]])[cuts.node]
+    nodes = linked(cuts.node.max() + 1, cuts.node[is_null], cuts.node[following[is_null]])[cuts.node]
     same = np.flatnonzero((lengths <= ONE_PASSAGE * gap) & (nodes == nodes[following]))
-    passages = components(len(nodes), same, following[same])
+    passages = linked(len(nodes), same, following[same])
     ranked = np.lexsort((cuts.ranks, passages))
     best = ranked[np.unique(passages[ranked], return_index=True)[1]]
     return cuts._replace(node=nodes).taken(np.sort(best))

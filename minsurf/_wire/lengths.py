@@ -23,6 +23,8 @@ def _lengths(curve: Curve, lower: Floats, upper: Floats) -> Floats:
 
 def length_table(breaks: Floats, coefficients: Floats) -> tuple[Floats, Floats]:
     """Rising parameters that include the breaks, and the length up to each."""
+    if coefficients.shape[1] == 2:
+        return breaks, _running_sum(2 * norms(coefficients[:, 1]))
     # Each piece gets a unit interval: one that is a few ulps wide has no room for Gauss's points.
     units = np.arange(len(breaks), dtype=float)
     curve = Curve(units, coefficients, False)
@@ -44,5 +46,12 @@ def length_table(breaks: Floats, coefficients: Floats) -> tuple[Floats, Floats]:
         lower, upper, whole = lower[~done], upper[~done], halves[~done]
     t = np.concatenate(starts)
     order = np.argsort(t)
-    totals = np.cumsum(np.concatenate(lengths)[order], dtype=np.longdouble)  # a running sum drifts
-    return np.append(np.interp(t[order], units, breaks), breaks[-1]), np.append(0, totals).astype(float)
+    parameters = np.append(np.interp(t[order], units, breaks), breaks[-1])
+    return parameters, _running_sum(np.concatenate(lengths)[order])
+
+
+def _running_sum(lengths: Floats) -> Floats:
+    """From 0, and in higher precision, since such a sum drifts."""
+    totals = np.zeros(len(lengths) + 1)
+    totals[1:] = lengths.cumsum(dtype=np.longdouble)
+    return totals

@@ -11,6 +11,7 @@ import numpy as np
 
 from ..._arrays import Floats
 from ..._kernels.foam import AT_POINT, ON_JUNCTION
+from ..._kernels.graphs import linked
 from ..._wire.series import norms
 from ..adapt import NEWTON_STEPS, Solution
 from ..curved.estimate import Estimate, settled_further
@@ -129,11 +130,7 @@ def _edge_lengths(film: Estimate) -> Floats:
 
 def _junction_lengths(film: Estimate, mesh: FoamMesh) -> Floats:
     """For each edge, the length of the whole junction that it is part of."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
     ends = film.space.junction_nodes[:, [0, -1]]
     edge, end = (mesh.kinds[ends] == ON_JUNCTION).nonzero()
-    touches = coo_array((np.ones(len(edge)), (edge, ends[edge, end])), (len(ends), len(mesh.points)))
-    junction = connected_components(touches @ touches.T, directed=False)[1]
+    junction = linked(len(ends) + len(mesh.points), edge, len(ends) + ends[edge, end])[: len(ends)]
     return np.asarray(np.bincount(junction, _edge_lengths(film))[junction], float)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -11,10 +10,11 @@ from ..._arrays import Floats, Indices, Labels
 from ..._checks import place
 from ..._errors import InputError
 from ..._frame import Frame
+from ..._kernels.graphs import first_sides
 from ..._kernels.nodes import number_nodes
+from ..._kernels.tracing import Tracer
 from ..._meshes import edge_keys
 from ..._wire.series import norms
-from ..model.foam import first_sides
 from ..result.triangles import small_triangles
 from ..starts.matching import COARSENING, length_fractions, parameters_at
 from .draft import Draft
@@ -85,12 +85,9 @@ def matched(problem: FrameProblem, vertices: Floats, faces: Indices) -> tuple[Dr
 
 def _paths(problem: FrameProblem, points: Floats, edges: _Edges) -> list[Indices]:
     """For each rod, the shortest way between its ends, with edges dearer the further off they are."""
-    from scipy.sparse import csr_matrix
-    from scipy.sparse.csgraph import dijkstra
-    from scipy.spatial import KDTree
-
     tails, heads = edges.ends.T
     costs = (norms(points[tails] - points[heads]) + 1e-300) * np.where(edges.faces == 1, 1, INLAND)
+    tracer = Tracer(points, edges.ends, costs)
     penalties = np.full(len(points), INLAND)
     penalties[edges.ends[edges.faces != 2]] = 1
     anchors: dict[int, int] = {}
@@ -101,18 +98,15 @@ def _paths(problem: FrameProblem, points: Floats, edges: _Edges) -> list[Indices
     paths = []
     for w, (first, last) in enumerate(problem.frame._nodes.tolist()):
         track = problem.curves[w].points(parameters_at(problem, w, np.linspace(0, 1, SAMPLES)))
-        away = KDTree(track).query((points[tails] + points[heads]) / 2)[0]
-        graph = csr_matrix((costs * (NEAR + away), (tails, heads)), (len(points), len(points)))
+        for node, point in (first, track[0]), (last, track[-1]):
+            if node not in anchors:
+                anchors[node] = nearest(point)
         between = [nearest(track[k * SAMPLES // 3]) for k in (1, 2)] if first == last else []
-        stops = [anchors.setdefault(first, nearest(track[0])), *between]
-        stops.append(anchors.setdefault(last, nearest(track[-1])))
-        path = stops[:1]
-        for here, there in pairwise(stops):
-            onward = dijkstra(graph, False, [there], return_predecessors=True)[1][0]
-            if onward[here] < 0:  # also if both are the same vertex
+        path = [anchors[first]]
+        for stop in *between, anchors[last]:
+            if not (onward := tracer.path(path[-1], stop, track, NEAR)):  # also if both are the same vertex
                 raise _misfit(problem, track[SAMPLES // 2, None], "has no edges along the rod")
-            while path[-1] != there:
-                path.append(onward[path[-1]])
+            path += onward
         paths.append(np.array(path, np.int32))
     return paths
 

@@ -7,18 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._arrays import Indices
+from ..._kernels.graphs import linked
 from .mesh import FlatMesh
-
-
-def linked(count: int, first: np.ndarray, second: np.ndarray) -> Indices:
-    """A label for each of `count` items, shared by those that the links first[i], second[i] connect."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
-    links = coo_array(
-        (np.ones(len(first)), (np.asarray(first, np.int32), np.asarray(second, np.int32))), (count, count)
-    )
-    return connected_components(links, directed=False)[1].astype(np.int32)
 
 
 def grouped(labels: np.ndarray) -> list[list[int]]:

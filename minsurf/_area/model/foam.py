@@ -10,9 +10,9 @@ import numpy as np
 from ..._arrays import Flags, Floats, Indices, Labels
 from ..._kernels.chain import NODE
 from ..._kernels.foam import FoamChain
+from ..._kernels.graphs import first_sides
 from ..._kernels.triangulation import find_neighbours
 from ..._lazy import lazy
-from ..._meshes import edge_keys
 from .mesh import FlatMesh, Rim
 from .problem import Problem
 
@@ -113,13 +113,6 @@ class FoamMesh(FlatMesh):
         faces = len(self.elements)
         edges = int(np.count_nonzero(self._sides.first == np.arange(3 * faces)))
         return len(self.points) + edges * (order - 1) + faces * (order - 1) * (order - 2) // 2
-
-
-def first_sides(elements: Indices) -> tuple[Indices, np.ndarray]:
-    """For each side (m, 3), the first side on its edge, and how many there are."""
-    names = edge_keys(elements[:, [1, 2, 0]], elements[:, [2, 0, 1]]).ravel()
-    _, first, edge, counts = np.unique(names, return_index=True, return_inverse=True, return_counts=True)
-    return first[edge].astype(np.int32).reshape(-1, 3), counts[edge].reshape(-1, 3)
 
 
 def _rim(

@@ -11,8 +11,10 @@ import numpy as np
 from ..._arrays import Floats, Indices
 from ..._kernels.flat import creases, thin_share, total_area
 from ..._kernels.nodes import number_nodes
-from ..._kernels.sampling import Patches, Pieces, along_rim
+from ..._kernels.pieces import Pieces
+from ..._kernels.sampling import Patches, along_rim
 from ..._kernels.sheet import INNER, Sheet
+from ..._lazy import lazy
 from ..curved.estimate import Estimate
 from ..curved.reference import lattice
 from ..model.mesh import LARGE, THIN_SHARE
@@ -73,7 +75,10 @@ class Cutter:
         self.vertex_count = len(mesh.points)
         self.parent = np.arange(len(mesh.elements), dtype=np.int32)
         self.corners = _weights(1)[None].repeat(len(mesh.elements), axis=0)
-        self.pieces: Pieces | None = None
+
+    @lazy
+    def pieces(self) -> Pieces:
+        return Pieces(self.patches, self.nodes[: self.vertex_count], self.elements)
 
     def least_divisions(self) -> int:
         return math.ceil(math.sqrt(LEAST_FACES / len(self.elements)))
@@ -82,14 +87,12 @@ class Cutter:
         return creases(self.nodes, self.space.mesh.elements, self.space.mesh.neighbours)[0]
 
     def bisect(self, longest: float) -> None:
-        if self.pieces is None:
-            vertices = self.nodes[: self.vertex_count]
-            self.pieces = Pieces(self.patches, vertices, self.elements, self.parent, self.corners)
         self.pieces.bisect(longest)
-        self.elements = self.pieces.elements
-        self.mates = self.pieces.neighbours
+        self.take_pieces()
+
+    def take_pieces(self) -> None:
+        self.elements, self.mates, self.parent, self.corners = self.pieces.arrays()
         self.vertex_count = self.pieces.vertex_count
-        self.parent, self.corners = self.pieces.arrays()
 
     def lattice_points(self, divisions: int) -> tuple[Floats, Indices, Floats]:
         """The points, the faces, and each point's place on the rim, which is negative off it."""

@@ -12,10 +12,11 @@ import numpy as np
 
 from ..._arrays import Floats, Indices
 from ..._kernels.flat import cotangent_system
+from ..._kernels.graphs import linked
 from ..._kernels.sheet import INNER
 from ..._kernels.spanning import least_triangulation, shortest_bridges
 from ..._wire import Wire
-from ..model.connectivity import grouped, linked
+from ..model.connectivity import grouped
 from ..model.mesh import FlatMesh, Loops, loops_at
 from ..model.problem import Problem
 from .polygons import COARSE, FORBIDDEN, LEAST_POINTS, TIE_BREAK, coarse_stops, penalties

@@ -14,7 +14,8 @@ import numpy as np
 from ..._arrays import Floats
 from ..._checks import place
 from ..._errors import InputError
-from ..model.connectivity import grouped, linked
+from ..._kernels.graphs import linked
+from ..model.connectivity import grouped
 from ..model.mesh import Loops
 from ..model.problem import Problem
 from .polygons import COARSE, LEAST_POINTS, Leg, tour_polygon

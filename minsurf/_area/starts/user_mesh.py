@@ -9,8 +9,10 @@ import numpy as np
 from ..._arrays import Floats, Indices
 from ..._checks import check_dimension, place, triangle_mesh
 from ..._errors import InputError
+from ..._invariants import oriented
+from ..._kernels.graphs import linked
 from ..._kernels.triangulation import find_neighbours
-from ..model.connectivity import components, fan_counts, hinges, linked
+from ..model.connectivity import components, fan_counts
 
 SEAM = 1e-12  # of the boundary's extent
 
@@ -42,7 +44,7 @@ def checked_mesh(start: Any) -> UserMesh:
 
 def manifold_mesh(vertices: Floats, faces: Indices) -> UserMesh:
     _check_manifold(vertices, faces)
-    faces = _oriented(faces, find_neighbours(faces, len(vertices)))
+    faces = np.ascontiguousarray(oriented(faces))
     return UserMesh(vertices, faces, _boundary_loops(faces, find_neighbours(faces, len(vertices))))
 
 
@@ -86,14 +88,6 @@ def _check_manifold(vertices: Floats, faces: Indices) -> None:
             f"{what} is closed, so it has no boundary to hold a film: it has face {closed.argmax()}, "
             f"at {place(vertices[faces[closed.argmax()]].mean(0))}"
         )
-
-
-def _oriented(faces: Indices, neighbours: Indices) -> Indices:
-    """Each part with its faces turned like its first one. A one-sided part stays as it is."""
-    face, other, _, first, second = hinges(faces, neighbours)
-    m, clash = len(faces), (first + 1) % 3 == second
-    sheets = linked(2 * m, np.append(face, face + m), np.append(other + m * clash, other + m * ~clash))
-    return np.where((sheets[:m] > sheets[m:])[:, None], faces[:, ::-1], faces).astype(np.int32, order="C")
 
 
 def _boundary_loops(faces: Indices, neighbours: Indices) -> list[Indices]:
