@@ -1,6 +1,7 @@
 """Bisects the pieces of curved elements, by Rivara's method. Any number of them may share an edge.
 
 An edge is halved only when it is the longest of every piece on it, so no angle falls below half of the least.
+Edges are compared on the elements' flat triangles: on a folded element, halving need not shorten them.
 """
 
 from cpython.exc cimport PyErr_CheckSignals
@@ -14,7 +15,7 @@ from minsurf._kernels.triangulation cimport after, before, slot
 import numpy as np
 
 cdef enum:
-    HALVINGS = 40  # of one piece for its sag, at most; a point where junctions meet takes about ten
+    HALVINGS = 20  # rounds of those for the sag, at most; a point where junctions meet takes about ten
 
 
 cdef class Pieces:
@@ -23,12 +24,11 @@ cdef class Pieces:
     cdef Patches patches
     cdef readonly int vertex_count
     cdef int count
-    cdef double[:, ::1] x
+    cdef double[:, ::1] x, flat  # the vertices on the curved elements, and on their flat triangles
     cdef unsigned char[::1] on_junction  # for each vertex
     cdef int[:, ::1] elements
     cdef int[::1] onward  # the next side on the same edge; side 3 t + i is opposite corner i of piece t
     cdef int[::1] parent
-    cdef unsigned char[::1] halvings
     cdef unsigned char[::1] is_checked  # for its sag
     cdef double[:, :, ::1] corners
 
@@ -38,11 +38,12 @@ cdef class Pieces:
         self.vertex_count = len(points)
         self.count = len(elements)
         self.x = np.array(points)
+        self.flat = np.array(points)
         self.on_junction = np.zeros(self.vertex_count, np.uint8)
         self.elements = np.array(elements)
         self.onward = np.empty(3 * self.count, np.int32)
         self.parent = np.arange(self.count, dtype=np.int32)
-        self.halvings, self.is_checked = np.zeros((2, self.count), np.uint8)
+        self.is_checked = np.zeros(self.count, np.uint8)
         self.corners = np.tile(np.eye(3), (self.count, 1, 1))
         link_sides(self.elements, &self.onward[0])
         for side in range(3 * self.count):
@@ -77,6 +78,7 @@ cdef class Pieces:
         if self.vertex_count == self.x.shape[0]:
             with gil:
                 self.x = np.concatenate([self.x, self.x])
+                self.flat = np.concatenate([self.flat, self.flat])
                 self.on_junction = np.tile(self.on_junction, 2)
         if self.count + pieces > self.parent.shape[0]:
             with gil:
@@ -85,20 +87,19 @@ cdef class Pieces:
                 self.corners = np.concatenate([self.corners, self.corners])
                 self.onward = np.tile(self.onward, 2)
                 self.parent = np.tile(self.parent, 2)
-                self.halvings = np.tile(self.halvings, 2)
                 self.is_checked = np.tile(self.is_checked, 2)
         return 0
 
-    cdef int longest(self, int t, double* square) noexcept nogil:
-        """That side of piece t. Sets its squared length."""
-        cdef int* c = &self.elements[t, 0]
+    cdef int longest(self, const double* x, int t, double* square) noexcept nogil:
+        """That side of piece t, with the vertices at `x`. Sets its squared length."""
+        cdef Py_ssize_t d = self.x.shape[1]
+        cdef const double* head
         cdef int i, best = 0
         cdef double trial
         square[0] = -1
         for i in range(3):
-            trial = corner_dot(
-                &self.x[c[after(i)], 0], &self.x[c[before(i)], 0], &self.x[c[before(i)], 0], self.x.shape[1]
-            )
+            head = x + d * self.elements[t, before(i)]
+            trial = corner_dot(x + d * self.elements[t, after(i)], head, head, d)
             if trial > square[0]:
                 best = i
                 square[0] = trial
@@ -109,8 +110,6 @@ cdef class Pieces:
         cdef int old = side // 3, new = self.count, near = slot(&self.elements[old, 0], kept)
         cdef int far = 3 - near - side % 3, last = 3 * old + near, k
         self.count += 1
-        self.halvings[old] += 1
-        self.halvings[new] = self.halvings[old]
         self.is_checked[old] = self.is_checked[new] = False
         self.parent[new] = self.parent[old]
         memcpy(&self.elements[new, 0], &self.elements[old, 0], 3 * sizeof(int))
@@ -131,7 +130,10 @@ cdef class Pieces:
         """The edge of that side, and each piece on it."""
         cdef int sheets = self.sheets_on(first), side = first, base = self.count, v = self.vertex_count, k
         cdef int kept = self.elements[first // 3, after(first % 3)]
+        cdef int given = self.elements[first // 3, before(first % 3)]
         self.make_room(sheets)
+        for k in range(self.x.shape[1]):
+            self.flat[v, k] = 0.5 * (self.flat[kept, k] + self.flat[given, k])
         self.vertex_count += 1
         self.on_junction[v] = sheets > 2
         for k in range(sheets):
@@ -144,9 +146,9 @@ cdef class Pieces:
     cdef int refine(self, int t) except -1 nogil:
         """Follow ever longer sides from piece t, and halve the last."""
         cdef double square, beyond
-        cdef int side = self.longest(t, &square), other = self.onward[side], rival
+        cdef int side = self.longest(&self.flat[0, 0], t, &square), other = self.onward[side], rival
         while other != side:
-            rival = self.longest(other // 3, &beyond)
+            rival = self.longest(&self.flat[0, 0], other // 3, &beyond)
             if beyond > square:
                 side = other = rival
                 square = beyond
@@ -159,7 +161,7 @@ cdef class Pieces:
         cdef int t = 0
         with nogil:
             while t < self.count:
-                self.longest(t, &square)
+                self.longest(&self.x[0, 0], t, &square)
                 if square > length * length:
                     self.refine(t)
                 else:
@@ -182,13 +184,21 @@ cdef class Pieces:
                 return True
         return False
 
-    def follow_junctions(self, double sag):
-        """In space: until no side that touches a junction sags by more than this share of its length."""
-        cdef int before_round = 0, t
+    def follow_junctions(self, double sag, int most):
+        """In space: until no side that touches a junction sags by more than this share of its length.
+
+        Each round halves each such piece once, so that the `most` vertices are spent evenly.
+        """
+        cdef int count, t, _
         with nogil:
-            while before_round < self.count:
-                before_round = self.count
-                for t in range(before_round):
-                    while not self.is_checked[t] and self.halvings[t] < HALVINGS and self.sags(t, sag):
-                        self.refine(t)
+            for _ in range(HALVINGS):
+                count = self.count
+                for t in range(count):
+                    if self.is_checked[t]:
+                        continue
                     self.is_checked[t] = True
+                    if self.sags(t, sag):
+                        while self.is_checked[t] and self.vertex_count < most:
+                            self.refine(t)
+                if self.count == count:
+                    break

@@ -12,6 +12,7 @@ from minsurf._area.frames.matching import matched
 from minsurf._area.frames.opening import with_burst_bubble
 from minsurf._area.frames.problem import FrameProblem
 from minsurf._area.frames.starts import fitted
+from minsurf._area.frames.steps import _keep_order
 from minsurf._area.model.foam import FoamMesh
 from minsurf._kernels.foam import AT_POINT, LANDING, ON_ROD
 from minsurf._kernels.foam_remesh import close_gaps, remesh, resize
@@ -115,3 +116,14 @@ def test_a_long_step_that_strains_nothing_is_left_whole():
     moves = np.full_like(mesh.points, 5)
     assert not hold_back(mesh.points, mesh.elements, moves, 0.5, np.ones(len(moves), np.uint8), 0 * moves)
     assert (moves == 5).all()
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_no_step_takes_a_vertex_past_its_neighbour_on_a_rod(seed):
+    mesh = remeshed(cone(), 0.2)
+    slides = np.where(mesh.kinds == ON_ROD, np.random.default_rng(seed).normal(size=len(mesh.points)), 0) * 3
+    wanted = slides.copy()
+    assert _keep_order(mesh, slides)
+    tails, heads = (mesh.track.parameters + slides[mesh.track.ends]).T
+    assert (tails < heads).all()
+    assert (slides * wanted)[mesh.kinds == ON_ROD].min() > 0

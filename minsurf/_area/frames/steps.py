@@ -29,6 +29,7 @@ from .tips import Tips
 
 BACKTRACKS = 4  # a step that must be shorter gains no more than the change of mesh does
 BULGE = 0.2  # of its length, and of the height over it, by which a side may bend; 1/4 can turn it over
+KEPT_GAP = 0.01  # of an edge on a rod, that a step must leave: enough for it to be seen, and collapsed
 WILD = 2.0  # the strain of a step that says nothing of where the film should go
 
 
@@ -137,8 +138,25 @@ def _taken(problem: Problem, mesh: FoamMesh, moves: Floats, gain: float) -> Step
     is_held = hold_back(mesh.points, mesh.elements, moves, STRAIN, free, tangents)
 
     points, parameter = mesh.points + moves, mesh.parameter.copy()
-    t = parameter[sliding] + (moves * tangents).sum(1)[sliding] / speeds
+    slides = np.zeros(len(points))
+    slides[sliding] = (moves * tangents).sum(1)[sliding] / speeds
+    is_held |= _keep_order(mesh, slides)
+    t = (parameter + slides)[sliding]
     start, end = mesh.intervals[mesh.label[sliding]].T
     parameter[sliding] = np.where((t < start) | (t >= end), start + (t - start) % (end - start), t)
     points[sliding] = problem.outline.points(mesh.label[sliding], parameter[sliding])
     return Step(replace(mesh, points=points, parameter=parameter), gain, slide, max(whole, STRAIN * is_held))
+
+
+def _keep_order(mesh: FoamMesh, slides: Floats) -> bool:
+    """Shorten the `slides` (n,) of the parameters, in place, until none passes a neighbour on its rod.
+
+    The triangles alone do not ensure that: a needle may turn over about its length. Returns whether any was.
+    """
+    track = mesh.track
+    gaps = np.diff(track.parameters)[:, 0] % np.diff(mesh.intervals)[track.label, 0]
+    is_held = False
+    while (closing := slides[track.ends] @ [1, -1] > (1 - KEPT_GAP) * gaps).any():
+        slides[track.ends[closing]] *= BACKTRACK
+        is_held = True
+    return is_held

@@ -65,7 +65,7 @@ class FoamCutter(Cutter):
 
     def follow_junctions(self) -> None:
         """Cut the pieces until their angles show Plateau's laws."""
-        self.pieces.follow_junctions(SAG)
+        self.pieces.follow_junctions(SAG, GROWTH * self.vertex_count)
         self.take_pieces()
 
     def divided(self, divisions: int) -> Sample:
