@@ -190,10 +190,14 @@ class Adaptation:
         )
         if self.best is None or (film.outranks(self.best) if self.stable else film.error < self.best.error):
             self.best = film
-        if self.unrefuted and film.is_clearly_below(self.unrefuted.film):
-            self.unrefuted = None
+        self.refute(film)
         self.monitor.curved(film)
         return film
+
+    def refute(self, film: Estimate) -> None:
+        """Forget what this film shows not to be at the bottom of its valley."""
+        if self.unrefuted and film.is_clearly_below(self.unrefuted.film):
+            self.unrefuted = None
 
     def hold(self, space: Space, lower: Estimate, goal: float) -> None:
         """Keep the nodes that are not worth moving at this order where they are."""

@@ -21,6 +21,9 @@ JITTER = 1e-4  # of a point's shortest segment; it breaks the ties among points 
 HOTTEST = 3.0  # temperature, in faces; below 1, a film stays caught on the tetrahedra that it starts among
 COLDEST = 0.15  # only slivers still move at this
 SWEEPS = 1000  # with 400, the least film is missed a third more often; more cost as much as a new lattice
+# A frame with more loops than a cube gets more sweeps. With 15 loops, ten times as many bring the median film
+# from 5% above the least to 1%, and take about as long as its relaxation does.
+FEW_LOOPS, MOST_CROWDING = 5, 10
 FROZEN_SWEEPS = 20  # with no temperature, which take away the last bumps
 OPPOSITE = np.array([[1, 2, 3], [0, 2, 3], [0, 1, 3], [0, 1, 2]])
 
@@ -61,13 +64,19 @@ class Lattice:
         labels = eliminate(self.faces, first, edges, rules.boundary, rules.oriented)
         if labels is None:
             return None
-        sweeps = round(
-            SWEEPS * (FINE.largest / self.skeleton.largest) ** 2
-        )  # a sheet crosses it as a random walk
+        sweeps = _sweeps(rules)
         temperatures = np.append(np.linspace(HOTTEST, COLDEST, sweeps), np.zeros(FROZEN_SWEEPS))
         anneal(self.sides, self.neighbours, self.areas, labels, rules.oriented, temperatures, _seed(random))
         film = labels != 0
         return rules.chain(self.points, self.source[self.faces[film]], labels[film])
+
+
+def _sweeps(rules: Rules) -> int:
+    """A sheet crosses the lattice as a random walk, and a frame's sheets hold each other back."""
+    skeleton = rules.skeleton
+    loops = len(skeleton.segments) - len(skeleton.points) + 1 if rules.junctions else 1
+    crowding = min(max(loops / FEW_LOOPS, 1) ** 2, MOST_CROWDING)
+    return round(SWEEPS * crowding * (FINE.largest / skeleton.largest) ** 2)
 
 
 def _seed(random: np.random.Generator) -> int:

@@ -123,12 +123,24 @@ def test_random_frames_get_the_same_lawful_film_in_two_poses(seed):
     assert_lawful(second)
 
 
+def hull(points):
+    edges = np.sort(ConvexHull(points).simplices[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2))
+    return Frame.from_edges(points, np.unique(edges, axis=0))
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_the_angles_hold_at_points_that_are_near_a_rod(seed):
     """Blunt polyhedra have such points. There the area meets the tolerance long before the angles do."""
-    points = unit(np.random.default_rng(seed).normal(size=(5, 3)))
-    edges = np.sort(ConvexHull(points).simplices[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2))
-    assert_lawful(solve(Frame.from_edges(points, np.unique(edges, axis=0))))
+    assert_lawful(solve(hull(unit(np.random.default_rng(seed).normal(size=(5, 3))))))
+
+
+def test_a_polyhedron_of_many_loops_does_not_stop_in_a_shallow_dip():
+    """A film of 5.3815 all but holds on it, and gives way only on a fine mesh. 5.3210 is the least known."""
+    random = np.random.default_rng(156)
+    points = unit(random.normal(size=(random.integers(5, 11), 3))) * random.uniform(0.7, 1.3, 3)
+    film = solve(hull(points))
+    assert film.converged and film.embedded
+    assert film.area < 5.3210 * 1.002
 
 
 def test_a_helix_with_its_axis_gets_the_helicoid():

@@ -52,6 +52,12 @@ class FoamAdaptation(Adaptation):
         """Refinement is of no use without relaxation."""
         return super().has_stalled(film) or self.monitor.is_spent
 
+    def refute(self, film: Estimate) -> None:
+        """A fold may be where a new sheet is coming out, and the film is about to change its form."""
+        super().refute(film)
+        if self.stable:
+            self.passed = [passed for passed in self.passed if not film.is_clearly_below(passed.film)]
+
     def hold(self, space: Space, lower: Estimate, goal: float) -> None:
         """A fold counts as error in full, and would make the second variation indefinite."""
         super().hold(space, lower, goal)

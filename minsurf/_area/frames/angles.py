@@ -50,9 +50,10 @@ def with_true_angles(problem: Problem, solution: Solution, monitor: Monitor) -> 
         mesh = relax(problem, _finer(latest.film, misses, tol), monitor, tol, is_careful=True)
         latest, misses = _settled(converge(problem, mesh, monitor), monitor)
         is_sound = latest.status == "converged" and not best.film.is_clearly_below(latest.film)
-        if is_sound and misses.max() < least.max():
+        has_given_way = monitor.options.stable and latest.film.is_clearly_below(best.film)
+        if has_given_way or (is_sound and (best.status != "converged" or misses.max() < least.max())):
             best, least = latest, misses
-    if least.max() > LIMIT:
+    if best.status == "converged" and least.max() > LIMIT:
         return unlawful_at(problem, best, best.film.iterate.nodes[least.argmax()])
     return best
 

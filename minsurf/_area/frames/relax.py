@@ -24,6 +24,9 @@ FINEST = 0.3  # share of the usual size down to which edges follow a bend; a thi
 AT_REST = 0.1  # the strain of a step that curved elements can take without a new mesh
 FAR = 1e-3  # relative gain of a step above which flat triangles, which are the more robust, take the next
 SLIDE_SHARE = 0.02  # of the tolerance that is left to junctions sliding on rods
+# A film near rest that loses this share of its area, after that many steps on its new mesh, is on its way to
+# another form. Fine elements would take hundreds of steps to get there.
+ESCAPE, SETTLING = 5e-4, 3
 FLAT_TOL = 1e-4  # flat triangles are no more exact than this
 IDLE_SHARE = 0.15  # of the tolerance. Steps that gain less are idle, even if some small part still moves
 CARE = 0.01  # of those shares where the angles matter: a point gains so little as it slides past its elements
@@ -90,6 +93,12 @@ def relax(
         monitor.flat(problem, last.mesh, area := last.mesh.area, cost=2 * order)
         if monitor.is_spent or len(last.mesh.points) > monitor.most_vertices:
             break
+        if count == SETTLING:
+            level = area
+        if tol is not None and stable and count > SETTLING and area < (1 - ESCAPE) * level:
+            log.debug("the film is leaving its form, so its mesh starts afresh")
+            coarse = last.mesh.moved(last.mesh.points, np.full(len(last.mesh.points), np.inf))
+            return relax(problem, relax(problem, coarse, monitor), monitor, tol)
     log.debug("relaxed in %d steps: %d vertices, area %.6g", count, len(last.mesh.points), area)
     return last.mesh
 
