@@ -52,6 +52,7 @@ KERNELS = [
     "sheet",
     "sizes",
     "sizing",
+    "slivers",
     "smoothing",
     "spanning",
     "stops",

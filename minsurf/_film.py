@@ -157,7 +157,8 @@ class Film:
         It is the film, `thickness` thick, joined to a round rod of `wire_radius` along each wire. It needs
         the `solid` extra.
         """
-        return solid(self.vertices, self.faces, self._wires, thickness, wire_radius)
+        rim = np.unique(np.concatenate([np.empty(0, np.int32), *self.boundaries]))
+        return solid(self.vertices, self.faces, self.sheets, rim, self._wires, thickness, wire_radius)
 
     def save(
         self, path: str | os.PathLike[str], *, thickness: float | None = None, wire_radius: float = 0

@@ -16,9 +16,12 @@ from .._invariants import self_crossing
 from .._warnings import warn_input
 from .._wire import Wire
 from .._writers import in_space, write_mesh
+from .axes import axis_of
+from .reaching import reached
 from .sheets import thicken
+from .slivers import cleaned, coarsened
 from .tubes import rods
-from .union import library, unions
+from .union import library, union
 
 FINEST = 1e-5  # the least ratio of two lengths: a hundredth of it is the rounding in a printer's software
 ATTEMPTS = 4  # each puts the pieces in another general position
@@ -32,26 +35,37 @@ class Solid(NamedTuple):
 
 
 def solid(
-    vertices: Floats, faces: Indices, wires: Sequence[Wire], thickness: float, wire_radius: float
+    vertices: Floats,
+    faces: Indices,
+    sheets: Indices,
+    rim: Indices,
+    wires: Sequence[Wire],
+    thickness: float,
+    wire_radius: float,
 ) -> Solid:
-    """The union of the faces, at this thickness, and of rods along the wires."""
+    """The union of the faces, at this thickness, and of rods along the wires.
+
+    `sheets` has a number for each face's sheet, and `rim` the vertices on the wires and supports.
+    """
     check_solid(vertices.shape[1])
     vertices = in_space(vertices)
-    thickness, radius = _lengths(thickness, wire_radius, float(np.ptp(vertices, axis=0).max()))
+    thickness, wire_radius = _lengths(thickness, wire_radius, float(np.ptp(vertices, axis=0).max()))
     origin = vertices.mean(axis=0)
+    radius = wire_radius / thickness  # from here on, the thickness is the unit
+    least = min(1, radius) or 1
+    axes = [axis_of(wire, origin, thickness, radius) for wire in wires] if radius else []
+    vertices, faces, parents = reached((vertices - origin) / thickness, faces, rim, axes, radius)
+    faces, sheets = coarsened(vertices, faces, sheets[parents], least)
     for seed in range(ATTEMPTS):
         random = np.random.default_rng(seed)
-        pieces = [thicken((vertices - origin) / thickness, faces, random)]
-        if radius:
-            pieces.append(rods(wires, origin, thickness, radius / thickness, random))
-        for points, triangles, bodies in unions(pieces, min(1, radius / thickness) or 1):
-            points = origin + thickness * points
-            if self_crossing(points, triangles) is None:
-                if bodies > 1:
-                    warn_input(f"the solid is in {bodies} pieces, because the film's parts do not touch")
-                return Solid(points, triangles)
+        slabs = thicken(vertices, faces, sheets, random)
+        points, triangles, bodies = union(slabs, rods(axes, radius, random))
+        if surface := cleaned(origin + thickness * points, triangles, least * thickness):
+            if bodies > 1:
+                warn_input(f"the solid is in {bodies} pieces, because the film's parts do not touch")
+            return Solid(*surface)
     raise InputError(
-        f"at a thickness of {thickness:g} and a wire radius of {radius:g}, the solid's surface touches "
+        f"at a thickness of {thickness:g} and a wire radius of {wire_radius:g}, the solid's surface touches "
         "itself; change one of them a little, or move a film that is far from the origin nearer to it"
     )
 

@@ -13,19 +13,16 @@ import numpy as np
 from .._arrays import Flags, Floats, Indices
 from .._invariants import corner_fans, crossing_pairs, junction_edges, next_corners, side_pairs
 from .._meshes import components
-from .pieces import Pieces
+from .nodes import node_blocks
+from .pieces import THICKENING, WIDENING, Pieces
 
 LEAST_COSINE = 0.85  # between the normals of a face and of its corner, about 30°: beyond that is a crease
-# Blocks, and slabs at junctions, grow at random by one to two times these shares, so that no pieces
-# just touch or share a plane.
-WIDENING = 0.01  # of the face's size, or of the thickness if that is less
-THICKENING = 0.002
 CELL = 0.25  # of the thickness: smaller faces share a block, which then bulges by a few percent at most
 NEEDLE = 1e-6  # a face's width over its length, below which its neighbours' blocks cover it
 
 
-def thicken(vertices: Floats, faces: Indices, random: np.random.Generator) -> Pieces:
-    """The pieces of the mesh at a thickness of 1."""
+def thicken(vertices: Floats, faces: Indices, sheets: Indices, random: np.random.Generator) -> Pieces:
+    """The pieces of the mesh at a thickness of 1. `sheets` has a number for each face's."""
     corners = vertices[faces]
     sides = np.roll(corners, -1, axis=1) - corners
     normals = np.cross(sides[:, 0], sides[:, 1])
@@ -33,16 +30,31 @@ def thicken(vertices: Floats, faces: Indices, random: np.random.Generator) -> Pi
     normals = _unit(normals) * ~is_needle[:, None]
     offsets = _offsets(faces, corners, normals) / 2
     is_creased = (_unit(offsets) * normals[:, None]).sum(axis=2) < LEAST_COSINE
-    junctions = junction_edges(faces)
-    corners = corners + _overhangs(faces, junctions, corners, random)
+    cuts = junction_edges(faces)
+    nodes = []
+    if len(cuts):  # one slab for both sheets on a rod would cross itself where they meet again at a junction
+        creases, neighbours = _creases(faces, sheets)
+        cuts = np.vstack([cuts, creases])
+        changes = THICKENING * random.uniform(-1, 1, sheets.max() + 1)
+        offsets *= 1 + (changes[sheets] * np.isin(sheets, neighbours))[:, None, None]
+        nodes = node_blocks(vertices, faces, creases, offsets, random)
+    corners = corners + _overhangs(faces, cuts, corners, random)
     is_block = (is_creased | np.isin(faces, faces[is_needle])).any(axis=1) | _turns_over(corners, offsets)
-    slabs, is_block = _slabs(faces, junctions, corners, offsets, is_block)
+    slabs, is_block = _slabs(faces, cuts, corners, offsets, is_block)
     chosen = np.flatnonzero(is_block & ~is_needle)
     blocks = [
         _block(corners[group], offsets[group], normals[group] / 2, is_creased[group], random)
         for group in _groups(chosen, _clusters(corners[chosen]))
     ]
-    return Pieces(slabs, blocks)
+    return Pieces(slabs, blocks + nodes)
+
+
+def _creases(faces: Indices, sheets: Indices) -> tuple[Indices, Indices]:
+    """The edges (k, 2) on which just two sheets meet, which they do on a rod, and those sheets (k, 2)."""
+    first, second = side_pairs(faces)
+    pairs = sheets[np.column_stack([first, second]) // 3]
+    is_crease = pairs[:, 0] != pairs[:, 1]
+    return faces.ravel()[np.column_stack([first, next_corners(first)])[is_crease]], pairs[is_crease]
 
 
 def _unit(vectors: Floats) -> Floats:
@@ -65,9 +77,9 @@ def _offsets(faces: Indices, corners: Floats, normals: Floats) -> Floats:
     return _unit(means) / np.maximum(np.linalg.norm(means, axis=2, keepdims=True), LEAST_COSINE)
 
 
-def _overhangs(faces: Indices, junctions: Indices, corners: Floats, random: np.random.Generator) -> Floats:
-    """(m, 3, 3) steps that take each sheet just past its junctions, so that the slabs leave no seam."""
-    is_moved = np.isin(faces, junctions)
+def _overhangs(faces: Indices, cuts: Indices, corners: Floats, random: np.random.Generator) -> Floats:
+    """(m, 3, 3) steps that take each sheet just past the cuts, so that the slabs leave no seam."""
+    is_moved = np.isin(faces, cuts)
     steps = np.zeros_like(corners)
     if not is_moved.any():
         return steps
@@ -75,7 +87,7 @@ def _overhangs(faces: Indices, junctions: Indices, corners: Floats, random: np.r
     arms = (corners - np.roll(corners, 1, axis=1))[is_moved]
     along = _unit(opposite)
     heights = arms - (arms * along).sum(axis=1, keepdims=True) * along
-    fan = np.unique(corner_fans(faces).min(axis=0)[is_moved], return_inverse=True)[1]
+    fan = np.unique(corner_fans(faces, cuts).min(axis=0)[is_moved], return_inverse=True)[1]
     # The gradient of a sheet's area at a vertex of its edge points out of it.
     outward = np.zeros((fan.max() + 1, 3))
     np.add.at(outward, fan, _unit(heights) * np.linalg.norm(opposite, axis=1, keepdims=True))
@@ -93,15 +105,15 @@ def _turns_over(corners: Floats, offsets: Floats) -> Flags:
 
 
 def _slabs(
-    faces: Indices, junctions: Indices, corners: Floats, offsets: Floats, is_block: Flags
+    faces: Indices, cuts: Indices, corners: Floats, offsets: Floats, is_block: Flags
 ) -> tuple[list[tuple[Floats, Indices]], Flags]:
     """A slab for each patch between the blocks, and the blocks with those faces that no slab could hold."""
     slabs = []
     is_block = is_block.copy()
-    waiting = [(patch, 0) for patch in _patches(faces, junctions, np.flatnonzero(~is_block))]
+    waiting = [(patch, 0) for patch in _patches(faces, cuts, np.flatnonzero(~is_block))]
     while waiting:
         patch, rings = waiting.pop()
-        points, triangles, owners = _slab(faces[patch], junctions, corners[patch], offsets[patch])
+        points, triangles, owners = _slab(faces[patch], cuts, corners[patch], offsets[patch])
         crossed = owners[crossing_pairs(points, triangles, len(triangles))]
         if not len(crossed):
             slabs.append((points, triangles))
@@ -111,13 +123,13 @@ def _slabs(
             is_cut |= np.isin(faces[patch], faces[patch[is_cut]]).any(axis=1)
         is_block[patch[is_cut]] = True
         # The walls of a cut may cross again, so cuts widen ever faster.
-        waiting += [(part, 2 * rings + 1) for part in _patches(faces, junctions, patch[~is_cut])]
+        waiting += [(part, 2 * rings + 1) for part in _patches(faces, cuts, patch[~is_cut])]
     return slabs, is_block
 
 
-def _patches(faces: Indices, junctions: Indices, chosen: np.ndarray) -> list[np.ndarray]:
-    """The `chosen` faces, in groups that hang together by edges other than the `junctions`."""
-    first, second = side_pairs(faces[chosen], junctions)
+def _patches(faces: Indices, cuts: Indices, chosen: np.ndarray) -> list[np.ndarray]:
+    """The `chosen` faces, in groups that hang together by edges other than the `cuts`."""
+    first, second = side_pairs(faces[chosen], cuts)
     return _groups(chosen, components(len(chosen), first // 3, second // 3))
 
 
@@ -134,14 +146,14 @@ def _groups(items: np.ndarray, labels: np.ndarray) -> list[np.ndarray]:
 
 
 def _slab(
-    faces: Indices, junctions: Indices, corners: Floats, offsets: Floats
+    faces: Indices, cuts: Indices, corners: Floats, offsets: Floats
 ) -> tuple[Floats, Indices, np.ndarray]:
     """The points and triangles of a thickened patch, and the face that each triangle comes from."""
-    front, back = fans = corner_fans(faces, junctions)
+    front, back = fans = corner_fans(faces, cuts)
     points = np.empty((fans.max() + 1, 3))
     points[front] = corners + offsets
     points[back] = corners - offsets
-    tails = np.setdiff1d(np.arange(faces.size), np.concatenate(side_pairs(faces, junctions)))
+    tails = np.setdiff1d(np.arange(faces.size), np.concatenate(side_pairs(faces, cuts)))
     heads = next_corners(tails)
     # A wall twists, so it needs points on the patch's own edge, or its diagonals would cut into the film.
     _, first, numbers = np.unique(

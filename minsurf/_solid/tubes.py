@@ -2,35 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
 
 from .._arrays import Flags, Floats, Indices
 from .._invariants import self_crossing
-from .._wire import Wire
-from .._writers import in_space
+from .axes import SAG, Axis
 from .pieces import Pieces
 
 SIDES = 24  # of a tube's section, which then strays from its circle by 0.6% of the radius
 STEP = 2 * np.pi / SIDES
 CIRCUMRADIUS = np.sqrt(STEP / np.sin(STEP))  # of the section that has the area of the unit circle
-SAG = 0.005  # of the radius: a tube's axis strays from the wire about as far as its section from the circle
 SHARPEST_MITRE = 2 * STEP  # a mitre at this turn sticks out by 3.5% of the radius, like a ball
 BALL_POINTS = 200  # as far apart as the corners of a section
 BALL = 1.035  # of the radius: the hull of that many points then holds the ends of the tubes
 SAME_JOINT = 1e-3  # of the radius: a ball that is off by this much still holds the ends of the tubes
-PROBES = np.linspace(0, 1, 9)  # along a chord: the wire is compared with it there
 
 
-def rods(
-    wires: Sequence[Wire], origin: Floats, unit: float, radius: float, random: np.random.Generator
-) -> Pieces:
-    """The pieces of a rod along each (wire - origin) / unit. Rods that meet at a node share its ball."""
+def rods(axes: list[Axis], radius: float, random: np.random.Generator) -> Pieces:
+    """The pieces of a rod along each axis. Rods that meet at a node share its ball."""
     from scipy.spatial import KDTree
 
-    parts = [_rod(wire, origin, unit, radius, random) for wire in wires]
+    parts = [_rod(*axis, radius, random) for axis in axes]
     centres = np.vstack([np.empty((0, 3)), *(joints for _, joints in parts)])
     repeated = KDTree(centres).query_pairs(SAME_JOINT * radius, output_type="ndarray")[:, 1]
     balls = [centre + _ball(radius, random) for centre in np.delete(centres, repeated, axis=0)]
@@ -38,20 +32,18 @@ def rods(
 
 
 def _rod(
-    wire: Wire, origin: Floats, unit: float, radius: float, random: np.random.Generator
+    path: Floats, closed: bool, radius: float, random: np.random.Generator
 ) -> tuple[list[tuple[Floats, Indices]], Floats]:
     """The tubes along one wire, and the centres of the balls that join and end them."""
-    points = in_space(wire(_parameters(wire, SAG * radius * unit)))
-    path = _simplified((points - origin) / unit, SAG * radius)
-    if wire.closed and len(path) == 2:  # the wire is a speck within the rod
+    if closed and len(path) == 2:  # the wire is a speck within the rod
         return [], path[:1]
-    is_joint = _joints(path, radius, wire.closed)
+    is_joint = _joints(path, radius, closed)
     if not is_joint.any():
         ring = _tube(path, radius, random, closed=True)
         if self_crossing(*ring) is None:
             return [ring], path[:0]
         is_joint[[0, -1]] = True
-    if wire.closed:  # it is to start and end on a joint
+    if closed:  # it is to start and end on a joint
         order = (is_joint.argmax() + np.arange(len(path))) % (len(path) - 1)
         path, is_joint = path[order], is_joint[order]
     tubes = []
@@ -65,42 +57,8 @@ def _rod(
             middle = (first + last) // 2
             is_joint[middle] = True
             waiting += [(first, middle), (middle, last)]
-    is_joint[-1] = not wire.closed
+    is_joint[-1] = not closed
     return tubes, path[is_joint]
-
-
-def _parameters(wire: Wire, sag: float) -> Floats:
-    """Parameters from end to end, whose chords stay within `sag` of the wire."""
-    t = np.union1d(wire._breaks, wire.corners)
-    while True:
-        probes = wire(t[:-1, None] + np.diff(t)[:, None] * PROBES)
-        is_long = _distances(probes, probes[:, :1], probes[:, -1:]).max(axis=1) > sag
-        finer = np.union1d(t, ((t[:-1] + t[1:]) / 2)[is_long])
-        if len(finer) == len(t):
-            return t
-        t = finer
-
-
-def _simplified(path: Floats, sag: float) -> Floats:
-    """The path without the points that it can lose within `sag`, by Douglas and Peucker's method."""
-    kept = [0, len(path) - 1]
-    waiting = [(0, len(path) - 1)]
-    while waiting:
-        first, last = waiting.pop()
-        distances = _distances(path[first:last], path[first], path[last])
-        if distances.max() > sag:
-            farthest = first + int(distances.argmax())
-            kept.append(farthest)
-            waiting += [(first, farthest), (farthest, last)]
-    return path[sorted(kept)]
-
-
-def _distances(points: Floats, start: Floats, end: Floats) -> Floats:
-    """From points to segments."""
-    chord = end - start
-    squares = np.maximum((chord**2).sum(axis=-1), np.finfo(float).tiny)
-    along = (((points - start) * chord).sum(axis=-1) / squares).clip(0, 1)
-    return np.linalg.norm(points - start - along[..., None] * chord, axis=-1)
 
 
 def _joints(path: Floats, radius: float, closed: bool) -> Flags:

@@ -1,8 +1,7 @@
-"""The union of a solid's pieces, by manifold3d, and the removal of its specks."""
+"""The union of a solid's pieces, by manifold3d."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from types import ModuleType
 from typing import Any
 
@@ -13,11 +12,9 @@ from .._extras import require
 from .._meshes import components
 from .pieces import Pieces
 
-SLIVERS = (1e-3, 1e-4, 1e-5)  # widths to remove, over the least length. Each may fold the surface
-# Of the body's size. Two nearly flat sides meet in a nearly straight line, along which triangles may have
-# no more height than the noise in the film's coordinates. Those up to this height are flipped away.
-COLLINEAR = 1e-8
-WELD = 4 * float(np.finfo(np.float32).eps)  # of the body's size: readers of files may join nearer vertices
+# Of the film's size, for a rod's edges. The box round a whole straight rod holds much of the film, and the
+# union compares the two face by face. The union drops the extra vertices again.
+LONGEST = 1 / 40
 
 
 def library() -> ModuleType:
@@ -25,42 +22,22 @@ def library() -> ModuleType:
     return require("manifold3d", "solid")
 
 
-def unions(pieces: list[Pieces], least_length: float) -> Iterator[tuple[Floats, Indices, int]]:
-    """The union's points, faces and number of bodies, with ever fewer slivers removed, and at last none."""
+def union(film: Pieces, rods: Pieces) -> tuple[Floats, Indices, int]:
+    """The union's points, faces and number of bodies."""
+    slabs = _body(film)
+    size = np.ptp(np.reshape(slabs.bounding_box(), (2, 3)), axis=0).max()
+    mesh = (slabs + _body(rods).refine_to_length(LONGEST * size)).to_mesh64()
+    return _without_pores(np.array(mesh.vert_properties), np.array(mesh.tri_verts, np.int32))
+
+
+def _body(pieces: Pieces) -> Any:
     manifold = library()
-    parts = []
-    for meshes, hulls in pieces:
-        parts += [_body(points, faces) for points, faces in meshes]
-        # A hull has single precision unless it is told otherwise, and unions of those cross themselves.
-        convex = map(manifold.Manifold.hull_points, hulls)
-        parts += [part.with_precision(manifold.MIN_RELATIVE_PRECISION) for part in convex]
-    union = manifold.Manifold.batch_boolean(parts, manifold.OpType.Add).as_original()
-    for share in SLIVERS:
-        width = share * least_length
-        simpler = union.simplify(width).with_precision(COLLINEAR).remove_degenerates()
-        yield _without_pores(*_without_short_edges(*_arrays(simpler), width))
-    yield _without_pores(*_arrays(union))
-
-
-def _body(points: Floats, faces: Indices) -> Any:
-    return library().Manifold(library().Mesh64(points, faces.astype(np.uint64)))
-
-
-def _arrays(body: Any) -> tuple[Floats, Indices]:
-    mesh = body.to_mesh64()
-    return np.array(mesh.vert_properties), np.array(mesh.tri_verts, np.int32)
-
-
-def _without_short_edges(points: Floats, faces: Indices, longest: float) -> tuple[Floats, Indices]:
-    """Collapse the edges whose ends a reader would join, which would leave it faces with two corners."""
-    tails, heads = faces.ravel(), np.roll(faces, -1, axis=1).ravel()
-    lengths = np.linalg.norm(points[heads] - points[tails], axis=1)
-    is_short = lengths < min(longest, WELD * np.ptp(points, axis=0).max())
-    if not is_short.any():
-        return points, faces
-    groups = components(len(points), tails[is_short], heads[is_short])
-    _, leaders = np.unique(groups, return_index=True)
-    return _arrays(_body(points[leaders[groups]], faces).remove_degenerates())
+    meshes = [manifold.Mesh64(points, faces.astype(np.uint64)) for points, faces in pieces.meshes]
+    parts = list(map(manifold.Manifold, meshes))
+    # A hull has single precision unless it is told otherwise, and unions of those cross themselves.
+    convex = map(manifold.Manifold.hull_points, pieces.hulls)
+    parts += [part.with_precision(manifold.MIN_RELATIVE_PRECISION) for part in convex]
+    return manifold.Manifold.batch_boolean(parts, manifold.OpType.Add)
 
 
 def _without_pores(points: Floats, faces: Indices) -> tuple[Floats, Indices, int]:
@@ -70,5 +47,4 @@ def _without_pores(points: Floats, faces: Indices) -> tuple[Floats, Indices, int
     shell = shells[faces[:, 0]]
     volumes = np.bincount(shell, np.linalg.det(points[faces] - points[anchors[shell], None])) / 6
     is_body = volumes > 0
-    used, corners = np.unique(faces[(is_body | (volumes < -1))[shell]], return_inverse=True)
-    return points[used], corners.reshape(-1, 3).astype(np.int32), int(is_body.sum())
+    return points, faces[(is_body | (volumes < -1))[shell]], int(is_body.sum())

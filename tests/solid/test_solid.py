@@ -9,12 +9,14 @@ import trimesh
 from junction_films import WIRES, open_book, solved, tetrahedron
 from knots import TREFOIL, posed, ring
 from numpy import cos, pi, sin
+from scipy.spatial import ConvexHull
 from shapes import ELL, ENNEPER, ENNEPER_AREA, SQUARE
 
 import minsurf
-from minsurf import InputError, InputWarning, Plane, Wire
+from minsurf import Frame, InputError, InputWarning, Plane, Wire
 from minsurf._invariants import self_crossing
 from minsurf._solid import solid, write_solid
+from minsurf._solid.sheets import thicken
 
 pytestmark = pytest.mark.filterwarnings("error::minsurf.InputWarning")
 
@@ -25,6 +27,10 @@ def windings(mesh, points):
     a, b, c = np.moveaxis(triangles / np.linalg.norm(triangles, axis=3, keepdims=True), 2, 0)
     angles = 2 * np.arctan2((a * np.cross(b, c)).sum(axis=2), 1 + (a * b + b * c + c * a).sum(axis=2))
     return angles.sum(axis=1) / (4 * pi)
+
+
+def bare_solid(vertices, faces, thickness):
+    return solid(vertices, faces, np.zeros(len(faces), int), np.empty(0, int), [], thickness, 0)
 
 
 @pytest.fixture
@@ -78,6 +84,23 @@ def test_a_disk_in_its_ring_has_pappuss_volume(body, radius):
     mesh = body(*minsurf.solve(ring(np.zeros(3))).solid(2 * half, radius))
     assert mesh.euler_number == 2
     assert mesh.volume == pytest.approx(slab + torus - shared, rel=3e-3)
+
+
+@pytest.mark.parametrize(
+    "wires",
+    [
+        [ring(np.zeros(3)), ring(np.zeros(3), radius=0.5)],
+        [Wire.from_function(lambda t: (cos(t), sin(t), sin(2 * t) / 2))],
+        Frame([ring(np.array([0, 0, z])) for z in (0.25, -0.25)]),
+    ],
+    ids=["convex and concave", "saddle", "frame"],
+)
+def test_a_thin_rod_leaves_no_slit_along_a_curved_wire(wires):
+    film = minsurf.solve(wires, tol=1e-2)
+    mesh = trimesh.Trimesh(*film.solid(0.01, 1e-3))
+    assert mesh.is_volume
+    assert mesh.euler_number == 2 * film.euler_characteristic
+    assert mesh.volume == pytest.approx(0.01 * film.area, rel=0.01)
 
 
 def test_rods_thicker_than_the_film_is_wide_give_a_cushion(body):
@@ -175,6 +198,26 @@ def test_rods_are_joined_to_the_film_and_at_nodes(body, name):
     np.testing.assert_allclose(windings(mesh, ends + 0.95 * radius * outwards), 1)
 
 
+@pytest.fixture(scope="module")
+def resting():
+    """A film on a random convex frame, with two sheets on parts of some rods."""
+    random = np.random.default_rng(312)
+    points = random.normal(size=(random.integers(5, 11), 3))
+    points *= random.uniform(0.7, 1.3, 3) / np.linalg.norm(points, axis=1)[:, None]
+    edges = trimesh.Trimesh(points, ConvexHull(points).simplices, process=False).edges_sorted
+    return minsurf.solve(Frame.from_edges(points, np.unique(edges, axis=0)))
+
+
+@pytest.mark.parametrize("thickness", [0.005, 0.015, 0.035])
+def test_square_corners_leave_no_tunnel_at_a_node(body, resting, thickness):
+    assert body(*resting.solid(thickness)).euler_number == 2 * resting.euler_characteristic
+
+
+def test_sheets_that_meet_on_a_rod_and_at_a_junction_need_few_blocks(resting):
+    pieces = thicken(resting.vertices / 0.005, resting.faces, resting.sheets, np.random.default_rng(0))
+    assert len(pieces.hulls) < len(resting.faces) / 25
+
+
 def test_two_sheets_on_a_rod_keep_their_thickness_at_the_crease(body):
     mesh = body(*open_book(2).solid(0.02))
     assert mesh.euler_number == 2
@@ -185,12 +228,12 @@ def test_two_sheets_on_a_rod_keep_their_thickness_at_the_crease(body):
 def test_a_face_without_area_leaves_no_crack(body):
     vertices = np.array([(0, 0, 0), (2, 0, 0), (1, 0, 0), (1, 1, 0), (1, -1, 0.0)])
     faces = np.array([(0, 1, 2), (0, 2, 3), (2, 1, 3), (1, 0, 4)])
-    assert body(*solid(vertices, faces, [], 0.1, 0)).volume == pytest.approx(0.2, rel=6e-3)
+    assert body(*bare_solid(vertices, faces, 0.1)).volume == pytest.approx(0.2, rel=6e-3)
 
 
 def test_a_bubble_stays_hollow(body):
     ball = trimesh.creation.icosphere(2)
-    mesh = body(*solid(np.array(ball.vertices), ball.faces, [], 0.1, 0), bodies=2)
+    mesh = body(*bare_solid(np.array(ball.vertices), ball.faces, 0.1), bodies=2)
     assert mesh.volume == pytest.approx(0.1 * ball.area, rel=3e-3)
 
 

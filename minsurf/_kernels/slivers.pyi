@@ -1,0 +1,3 @@
+from minsurf._arrays import Floats, Indices
+
+def remove_slivers(points: Floats, faces: Indices, width: float, tolerances: Floats) -> Indices: ...
