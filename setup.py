@@ -39,6 +39,7 @@ KERNELS = [
     "ordering",
     "outline",
     "overlap",
+    "patching",
     "paths",
     "pattern",
     "pieces",

@@ -15,6 +15,7 @@ from .._errors import InputError
 from .._film import Progress
 from .._meshes import Polygons, Rim, close_seams, edge_keys, rims_of, trace_boundary
 from .._warnings import quietly, warn_input
+from .._wire import Wire
 from .._writers import in_space
 from .patches import Patch, patch_of_film
 from .remeshing import LONGEST
@@ -124,8 +125,9 @@ def _patch(rim: Rim, edge_length: float | None, taken: set[int]) -> Patch:
     if patch := shallow_patch(rim, edge_length, taken):
         return patch
     with quietly():
+        wire = Wire.from_points(rim.points)  # so that `solve` does not ask whether they are in order
         film = solve(
-            rim.points, topology="disk", tol=TOL, edge_length=COARSER * edge_length, callback=_until_settled()
+            wire, topology="disk", tol=TOL, edge_length=COARSER * edge_length, callback=_until_settled()
         )
     if not film.converged and film.status != "stopped":
         raise InputError(f"its film was not found, as {film.message}")

@@ -7,15 +7,15 @@ poor only where one was poorer, so it turns none over.
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import reduce
 from itertools import chain, repeat
 from typing import NamedTuple
 
 import numpy as np
 
 from .._arrays import Flags, Floats, Indices
-from .._meshes import edge_keys, ranges
-from .triangles import area_vectors, dot, quality, sums, unit
+from .._kernels.patching import Collapser, qualities
+from .._meshes import edge_keys
+from .triangles import area_vectors, dot, sums, unit
 
 # Relative to the size that is wanted. The halves of an edge that is just too long are just long enough.
 LONGEST = 4 / 3
@@ -24,9 +24,7 @@ FAIR = 0.86  # the quality of half a square: a better pair of triangles gains li
 POOR = 0.5  # that of a triangle with angles of 25, 25 and 130 degrees
 SLIVER = 0.1  # and that of one with angles of 5, 5 and 170 degrees
 STEP_SHARES = (0.5, 0.3)  # a move that spoils a triangle is cut by these in turn, and then given up
-CROWD = 0.8  # collapses on offer for each face, of 3 at most, in a mesh that is far too fine
 ROUNDING = 1e-6  # in a quality, which decides nothing
-SCRAMBLE = 0.6180339887498949  # multiples of the golden ratio spread evenly over (0, 1), with no pattern
 
 
 class Edges(NamedTuple):
@@ -45,19 +43,11 @@ class Edges(NamedTuple):
         return self.keys.take(np.searchsorted(self.keys, keys), mode="clip") == keys
 
 
-class Rings(NamedTuple):
-    """The faces round some inner points."""
-
-    owner: np.ndarray  # the place of each face's centre in the list of those points
-    first: Indices  # the ends of its far side
-    second: Indices
-
-
 class Remesher:
     """An oriented manifold in space. Its first `fixed` points are its boundary."""
 
     def __init__(self, points: Floats, faces: Indices, fixed: int) -> None:
-        self.points = points
+        self.points = np.ascontiguousarray(points)
         self.fixed = fixed
         self.sizes = np.zeros(len(points))  # the length wanted for the edges at each point
         self._set_faces(faces)
@@ -142,21 +132,10 @@ class Remesher:
         """Move some points of `lost` onto their neighbours in `kept`."""
         if not len(lost):
             return 0
-        # Short edges go first, but not strictly: along a row of ever longer ones, only one would go a pass.
-        order = np.argsort(self.stretches(lost, kept) * (1 + np.arange(len(lost)) * SCRAMBLE % 1))
-        if len(order) > CROWD * len(self.faces):  # most would lose to a neighbour, so a point tries one edge
-            order = order[np.sort(np.unique(lost[order], return_index=True)[1])]
+        order = np.argsort(self.stretches(lost, kept), kind="stable")
         lost, kept = lost[order], kept[order]
-        rings = self._rings(lost)
-        # The link condition: with a third common neighbour, two edges would become one with four faces.
-        allowed = np.bincount(rings.owner, self.edges.exist(kept[rings.owner], rings.first)) == 2
-        if keep_shape:
-            allowed &= self._keeps_shape(lost, kept, rings)
-        # An edge goes if neither of its ends is an earlier one's lost point, or a neighbour of that.
-        turns = np.where(allowed, np.arange(len(lost)), len(lost))
-        earliest = np.full(len(self.points), len(lost))
-        np.minimum.at(earliest, np.append(lost, rings.first), np.append(turns, turns[rings.owner]))
-        chosen = allowed & (earliest[lost] == turns) & (earliest[kept] == turns)
+        collapser = Collapser(self.points, self.normals, self.sizes, self.faces, LONGEST, POOR, ROUNDING)
+        chosen = collapser.choose(lost, kept, keep_shape)
         if chosen.any():
             names = np.arange(len(self.points), dtype=np.int32)
             names[lost[chosen]] = kept[chosen]
@@ -164,36 +143,14 @@ class Remesher:
             self._set_faces(np.column_stack([a, b, c])[(a != b) & (b != c) & (c != a)])
         return int(chosen.sum())
 
-    def _rings(self, centres: Indices) -> Rings:
-        corners = self.faces.ravel()
-        valences = np.bincount(corners, minlength=len(self.points))
-        around = np.argsort(corners)[ranges((np.cumsum(valences) - valences)[centres], valences[centres])]
-        first, second = (corners[around - around % 3 + (around + step) % 3] for step in (1, 2))
-        return Rings(np.repeat(np.arange(len(centres)), valences[centres]), first, second)
-
-    def _keeps_shape(self, lost: Indices, kept: Indices, rings: Rings) -> Flags:
-        """Whether each collapse spoils no triangle, and makes no long edge but to mend a poor one."""
-        owner, first, second = rings
-        starts = np.searchsorted(owner, np.arange(len(lost)))
-        old, new = lost[owner], kept[owner]
-        short = np.maximum.reduceat(self.stretches(new, first), starts) <= LONGEST
-        normals = self.normals.take(old, axis=0)
-        before = np.minimum.reduceat(quality(self.points, old, first, second, normals), starts)
-        after = quality(self.points, new, first, second, normals)
-        after[(first == new) | (second == new)] = 1  # these two faces vanish
-        after = np.minimum.reduceat(after, starts)
-        mends = (before < np.minimum(after, POOR)) | (np.abs(before) < ROUNDING)
-        return (after >= np.minimum(before, POOR) - ROUNDING) & (short | mends)
-
     def flip(self) -> int:
         """Turn some edges whose poorer triangle gains by it, and say how many."""
         edges = self.edges
-        qualities = self.qualities(self.points)
-        near = np.flatnonzero(np.minimum(qualities[edges.left], qualities[edges.right]) < FAIR)
+        own = self.qualities(self.points)
+        near = np.flatnonzero(np.minimum(own[edges.left], own[edges.right]) < FAIR)
         a, b, c, d = (column[near] for column in edges[:4])
-        normals = self._normals_among(a, b, c, d)
-        before = np.minimum(quality(self.points, a, b, c, normals), quality(self.points, b, a, d, normals))
-        after = np.minimum(quality(self.points, a, d, c, normals), quality(self.points, b, c, d, normals))
+        before = self._poorer(a, b, c, d)
+        after = self._poorer(d, c, a, b)
         better = np.flatnonzero((after > before + ROUNDING) & (c != d) & ~edges.exist(c, d))
         if not len(better):
             return 0
@@ -204,6 +161,12 @@ class Remesher:
         self.faces[right] = np.column_stack([b, c, d])
         self._set_faces(self.faces)
         return len(chosen)
+
+    def _poorer(self, a: Indices, b: Indices, c: Indices, d: Indices) -> Floats:
+        """The lesser quality of the triangles abc and bad, along the mean normal of all four points."""
+        left = qualities(self.points, self.normals, np.column_stack([a, b, c, d]))
+        right = qualities(self.points, self.normals, np.column_stack([b, a, d, c]))
+        return np.minimum(left, right)
 
     def _apart(self, candidates: np.ndarray) -> np.ndarray:
         """Those of the edges that share no face with an earlier one."""
@@ -239,8 +202,4 @@ class Remesher:
         self.points = self.points + moves
 
     def qualities(self, points: Floats) -> Floats:
-        a, b, c = self.faces.T
-        return quality(points, a, b, c, self._normals_among(a, b, c))
-
-    def _normals_among(self, *corners: Indices) -> Floats:
-        return unit(reduce(np.add, (self.normals.take(corner, axis=0) for corner in corners)))
+        return qualities(points, self.normals, self.faces)

@@ -14,15 +14,6 @@ if TYPE_CHECKING:
 LEAST_SINE = 1e-6  # of an angle whose cotangent is used, which a triangle with no area would make infinite
 
 
-def quality(points: Floats, a: Indices, b: Indices, c: Indices, normals: Floats) -> Floats:
-    """Area seen along the normal, over squared sides: 1 if equilateral, and negative if turned over."""
-    corner = points.take(a, axis=0)
-    u = points.take(b, axis=0) - corner
-    v = points.take(c, axis=0) - corner
-    half_squares = dot(u, u) + dot(v, v) - dot(u, v)
-    return np.sqrt(3) * dot(_cross(u, v), normals) / np.maximum(half_squares, np.finfo(float).tiny)
-
-
 def harmonic(points: Floats, faces: Indices, fixed: int) -> Floats:
     """Places for all but the first `fixed` points, harmonic on the mesh as it is, which lowers its area."""
     from scipy.sparse import coo_array
