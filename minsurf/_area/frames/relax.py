@@ -56,6 +56,7 @@ def relax(
         resting[[] if lifting is None else lifting] = False
         chain.rest(resting.view(np.uint8))
     share, at_rest = (CARE * (tol or FLAT_TOL), AT_REST / 2) if is_careful else (tol or FLAT_TOL, AT_REST)
+    may_coarsen = stable and np.isfinite(mesh.sizes).any()
     last = Step(mesh, np.inf, np.inf, np.inf)
     unlawful_for = bubbles = idle = curved = weldings = 0
     for count in range(STEPS):
@@ -93,14 +94,19 @@ def relax(
         monitor.flat(problem, last.mesh, area := last.mesh.area, cost=2 * order)
         if monitor.is_spent or len(last.mesh.points) > monitor.most_vertices:
             break
-        if count == SETTLING:
+        if count <= SETTLING:
             level = area
-        if tol is not None and stable and count > SETTLING and area < (1 - ESCAPE) * level:
-            log.debug("the film is leaving its form, so its mesh starts afresh")
-            coarse = last.mesh.moved(last.mesh.points, np.full(len(last.mesh.points), np.inf))
-            return relax(problem, relax(problem, coarse, monitor), monitor, tol)
+        elif tol is not None and may_coarsen and area < (1 - ESCAPE) * level:
+            return _afresh(problem, last.mesh, monitor, tol)
     log.debug("relaxed in %d steps: %d vertices, area %.6g", count, len(last.mesh.points), area)
     return last.mesh
+
+
+def _afresh(problem: Problem, mesh: FoamMesh, monitor: Monitor, tol: float) -> FoamMesh:
+    """Relaxed from the coarsest sizes, with flat triangles and then with curved ones."""
+    log.debug("the film is leaving its form, so its mesh starts afresh")
+    coarse = mesh.moved(mesh.points, np.full(len(mesh.points), np.inf))
+    return relax(problem, relax(problem, coarse, monitor), monitor, tol)
 
 
 def _reform(problem: Problem, chain: FoamChain, tol: float, off_rods: bool) -> int:

@@ -92,7 +92,7 @@ def _bulged(space: Space) -> tuple[Iterate, Flags]:
     moves = np.zeros_like(now.nodes) if hessian is None else hessian.step(now)[0]
     corners, middles = mesh.points[mesh.elements], space.cells[:, 3:]
     sides, heights = corners[:, [2, 0, 1]] - corners[:, [1, 2, 0]], corners - corners[:, [1, 2, 0]]
-    lengths = norms(sides) + 1e-300
+    lengths = norms(sides) + 1e-150  # a gap may have just closed, and this is squared
     heights -= sides * ((heights * sides).sum(2) / lengths**2)[:, :, None]
     inward = (moves[middles] * heights).sum(2) / ((heights**2).sum(2) + 1e-300)
     excess = np.maximum(inward, norms(moves[middles]) / lengths) / BULGE

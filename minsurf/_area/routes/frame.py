@@ -51,6 +51,8 @@ def frame_film(frame: Frame, start: Start | None, is_searched: bool, options: Op
     if film.converged:
         is_less = found.converged and found.area * (1 + found.error) < film.area * (1 - film.error)
         return found if is_less or found.status == "stopped" else film
+    if found.status in ("stalled", "pierced") and film.area < found.area:
+        return film
     return replace(found, message=f"the start gave way, so this film was found afresh; {found.message}")
 
 
