@@ -91,8 +91,9 @@ class Membrane:
                 return contact[:0]
             return shifted[[np.argmax(shifted["sign"] * shifted["sign"].sum())]]
         # On the rim or a junction the count depends on the shift. There, the plane of a face decides.
-        for index, face in enumerate(contact["face"]):
-            before, after = self._approach(contact, face, line)
+        # It is the same face in either direction, so that the way back has the opposite sign.
+        for index in np.argsort(contact["face"], kind="stable"):
+            before, after = self._approach(contact, contact["face"][index], line)
             if before * after < 0:
                 passage = contact[[index]]
                 passage["sign"] = after

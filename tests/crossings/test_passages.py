@@ -120,7 +120,9 @@ def test_each_vertex_of_a_junction_counts_once(name):
     chosen = [*film.junction_points, *(line[len(line) // 2] for line in film.junctions)]
     for vertex in film.vertices[chosen]:
         step = 1e-6 * random.normal(size=3)
-        assert film.crossings([vertex - step, vertex, vertex + step]).position.tolist() == [vertex.tolist()]
+        line = [vertex - step, vertex, vertex + step]
+        assert film.crossings(line).position.tolist() == [vertex.tolist()]
+        assert film.crossings(line[::-1]).sign == -film.crossings(line).sign
 
 
 @pytest.mark.parametrize("name", ["tetrahedron", "cube", "octahedron", "dodecahedron"])
