@@ -16,7 +16,10 @@ WIDE = 0.1  # of the cloud's size: a chord across a narrower gap changes a disk'
 
 TOUCH = 1.6  # ordinary steps between two strands that touch; the four arms of a crossing are up to √2 apart
 LEAST_LOOP_POINTS = 6  # a smaller part is the tip of a corner
-LEAST_LOOP_SHARE = 0.05  # and so is a smaller share of the points
+LEAST_LOOP_SHARE = 0.05  # and so is a smaller share of the points, unless it is long
+LONG_LOOP = (
+    16  # times the distance at which strands touch: neither a clump of points nor a staircase is so long
+)
 HAIRLINE = 0.15  # of the distance at which strands touch: a wedge's mean width is a half, a cusp's a third
 HAIRPIN = 3.0  # widths along a thick rim: places farther apart than this overlap at no corner wider than 40°
 
@@ -72,7 +75,11 @@ def _touching_steps(path: Floats, closed: bool, touch: float) -> tuple[Indices, 
     a = np.repeat(np.arange(len(steps)), [len(found) for found in near])
     c = (np.concatenate(list(near)) - 1) % count
     apart = np.minimum((a - c) % count, (c - a) % count)
-    kept = (apart >= max(LEAST_LOOP_POINTS, LEAST_LOOP_SHARE * count)) & (c < len(steps))
+    along = np.append(0, np.cumsum(steps))
+    between = np.abs(along[a] - along[c]) - steps[np.minimum(a, c)]
+    beyond = along[-1] - between - steps[a] - steps[np.minimum(c, len(steps) - 1)]
+    is_large = (apart >= LEAST_LOOP_SHARE * count) | (np.minimum(between, beyond) >= LONG_LOOP * touch)
+    kept = (apart >= LEAST_LOOP_POINTS) & is_large & (c < len(steps))
     a = a[kept]
     c = c[kept]
     following = np.roll(path, -1, axis=0)

@@ -143,6 +143,14 @@ def test_points_that_are_not_one_loop_are_refused_with_the_place(name, is_thick)
     assert KDTree(places).query(faults)[0].max() < 6
 
 
+@pytest.mark.parametrize("extra", [np.linspace((20.2, 0, 0), (23, 0, 0), 45), ring(40, 0.5, (21, 0, 0))])
+def test_a_branch_or_a_loop_with_a_small_share_of_the_points_is_named(extra):
+    with pytest.raises(InputError, match="they fork") as error:
+        Wire.from_points(shuffled(np.vstack([ring(2000, 20), extra])), order=True)
+    place = np.array(re.findall(r"\((.*?)\)", str(error.value))[0].split(","), float)
+    assert np.linalg.norm(place - (20, 0, 0)) < 1
+
+
 @pytest.mark.parametrize(
     ("points", "message"),
     [
