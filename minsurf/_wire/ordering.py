@@ -83,7 +83,7 @@ def chained_runs(points: Floats) -> Indices | None:
 
 
 def _by_place(points: Floats) -> Indices:
-    """The first row, and then the others such that neighbours lie near in memory, which saves a third of the time."""
+    """The first row, and then the others with neighbours near in memory. It saves a third of the time."""
     from scipy.spatial import KDTree
 
     return np.append(0, 1 + KDTree(points[1:], balanced_tree=False).indices)
