@@ -10,7 +10,8 @@ import numpy as np
 from .._arrays import Flags, Floats, Indices
 from .._errors import InputError
 from .._film import Film
-from .._meshes import Rim, components
+from .._kernels.graphs import linked
+from .._meshes import Rim
 
 ON_RIM = 1e-6  # of a rim's length: a film's boundary is nearer than this, with rounding far from the origin
 TRIES = 8  # corners from which to follow a rim; one that the rim visits twice can lead astray
@@ -24,7 +25,7 @@ def stitch(film: Film, rims: list[Rim]) -> tuple[Floats, Indices, Flags]:
     points = np.vstack([*(rim.points for rim in rims), film.vertices])
     names = np.arange(len(points))
     in_strip = np.zeros(len(points), bool)
-    parts = components(len(film.vertices), film.faces[:, :2].ravel(), film.faces[:, 1:].ravel())
+    parts = linked(len(film.vertices), film.faces[:, :2].ravel(), film.faces[:, 1:].ravel())
     turned: dict[int, bool] = {}  # each part of the film is turned to suit its first rim
     strips = []
     for rim, first, boundary in zip(rims, firsts[:-1], film.boundaries, strict=True):

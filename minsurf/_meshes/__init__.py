@@ -2,7 +2,7 @@
 
 from .boundary import trace_boundary
 from .creases import edge_bends
-from .polygons import Polygons, components, edge_keys, ranges
+from .polygons import Polygons, edge_keys, ranges
 from .rims import Rim, rims_of
 from .triangulating import triangulate
 from .welding import close_seams, first_equal_rows, welded_names
@@ -11,7 +11,6 @@ __all__ = [
     "Polygons",
     "Rim",
     "close_seams",
-    "components",
     "edge_bends",
     "edge_keys",
     "first_equal_rows",

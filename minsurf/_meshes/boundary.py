@@ -10,7 +10,8 @@ import numpy as np
 
 from .._arrays import Floats, Indices
 from .._checks import place
-from .polygons import Polygons, components, edge_keys
+from .._kernels.graphs import linked
+from .polygons import Polygons, edge_keys
 
 
 class Path(NamedTuple):
@@ -85,7 +86,7 @@ def _fan_labels(faces: Polygons, pinched: np.ndarray, asked: np.ndarray) -> Indi
     at_tail = np.where(opposed, faces.following[twin], twin)
     at_head = np.where(opposed, twin, faces.following[twin])
     count = len(faces.corners)
-    return components(count, np.append(one, faces.following[one]), np.append(at_tail, at_head))[asked]
+    return linked(count, np.append(one, faces.following[one]), np.append(at_tail, at_head))[asked]
 
 
 def _cyclic_order(arms: Floats) -> np.ndarray:

@@ -111,16 +111,3 @@ def ranges(starts: NDArray[Any], counts: NDArray[Any]) -> NDArray[np.int64]:
     """`counts[i]` consecutive numbers from each `starts[i]`, all in one array."""
     before = np.cumsum(counts, dtype=np.int64) - counts
     return np.repeat(starts - before, counts) + np.arange(counts.sum(), dtype=np.int64)
-
-
-def components(count: int, first: NDArray[Any], second: NDArray[Any]) -> Indices:
-    """A label for each of `count` things, the same for those that the pairs link."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
-    if not len(first):
-        return np.arange(count, dtype=np.int32)
-    graph = coo_array(
-        (np.ones(len(first)), (first.astype(np.int32), second.astype(np.int32))), (count, count)
-    )
-    return connected_components(graph, directed=False)[1]

@@ -3,7 +3,8 @@
 import numpy as np
 
 from .._arrays import Floats, Indices
-from .polygons import Polygons, components, edge_keys
+from .._kernels.graphs import linked
+from .polygons import Polygons, edge_keys
 
 WELD = 1e-6  # of the mesh's size: single precision's rounding, with room to spare
 WELD_OF_EDGE = 0.01  # and never more than this share of the shortest edge
@@ -29,7 +30,7 @@ def welded_names(vertices: Floats, faces: Polygons) -> Indices:
     if len(tree.query_pairs(WELD * size, output_type="ndarray")):
         sides = np.linalg.norm(vertices[faces.corners] - vertices[faces.heads], axis=1)
         tolerance = min(WELD * size, WELD_OF_EDGE * sides[sides > NO_LENGTH * size].min(initial=size))
-        labels = components(len(rim), *tree.query_pairs(tolerance, output_type="ndarray").T)
+        labels = linked(len(rim), *tree.query_pairs(tolerance, output_type="ndarray").T)
         merged = np.arange(len(vertices), dtype=np.int32)
         merged[rim] = rim[np.unique(labels, return_index=True)[1]][labels]
         names = merged[names]

@@ -12,7 +12,7 @@ import numpy as np
 
 from .._arrays import Flags, Floats, Indices
 from .._invariants import corner_fans, crossing_pairs, junction_edges, next_corners, side_pairs
-from .._meshes import components
+from .._kernels.graphs import linked
 from .nodes import node_blocks
 from .pieces import THICKENING, WIDENING, Pieces
 
@@ -130,7 +130,7 @@ def _slabs(
 def _patches(faces: Indices, cuts: Indices, chosen: np.ndarray) -> list[np.ndarray]:
     """The `chosen` faces, in groups that hang together by edges other than the `cuts`."""
     first, second = side_pairs(faces[chosen], cuts)
-    return _groups(chosen, components(len(chosen), first // 3, second // 3))
+    return _groups(chosen, linked(len(chosen), first // 3, second // 3))
 
 
 def _clusters(corners: Floats) -> np.ndarray:

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._arrays import Floats, Indices
 from .._extras import require
-from .._meshes import components
+from .._kernels.graphs import linked
 from .pieces import Pieces
 
 # Of the film's size, for a rod's edges. The box round a whole straight rod holds much of the film, and the
@@ -42,7 +42,7 @@ def _body(pieces: Pieces) -> Any:
 
 def _without_pores(points: Floats, faces: Indices) -> tuple[Floats, Indices, int]:
     """The surface without the cavities that are smaller than a unit cube, and the number of its bodies."""
-    shells = components(len(points), faces[:, :2].ravel(), faces[:, 1:].ravel())
+    shells = linked(len(points), faces[:, :2].ravel(), faces[:, 1:].ravel())
     _, anchors = np.unique(shells, return_index=True)
     shell = shells[faces[:, 0]]
     volumes = np.bincount(shell, np.linalg.det(points[faces] - points[anchors[shell], None])) / 6
