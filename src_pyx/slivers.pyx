@@ -4,6 +4,7 @@ The mesh need not be a manifold, or oriented. A face's width is its least height
 narrowest of the faces that it touches, so the changes come to an end.
 """
 
+cimport cython
 from libc.math cimport INFINITY, fabs, sqrt
 
 from minsurf._kernels.dense cimport corner_dot, cross, distance, dot, normalise
@@ -26,6 +27,7 @@ def remove_slivers(points, faces, double width, tolerances):
     return np.asarray(mesh.corners).reshape(-1, 3)
 
 
+@cython.internal
 cdef class Mesh:
     """Corner 3f + k is corner k of face f. Each vertex has a linked list of its corners."""
 

@@ -17,9 +17,8 @@ WIDE = 0.1  # of the cloud's size: a chord across a narrower gap changes a disk'
 TOUCH = 1.6  # ordinary steps between two strands that touch; the four arms of a crossing are up to √2 apart
 LEAST_LOOP_POINTS = 6  # a smaller part is the tip of a corner
 LEAST_LOOP_SHARE = 0.05  # and so is a smaller share of the points, unless it is long
-LONG_LOOP = (
-    16  # times the distance at which strands touch: neither a clump of points nor a staircase is so long
-)
+# Times the distance at which strands touch: neither a clump of points nor a staircase is so long.
+LONG_LOOP = 16
 HAIRLINE = 0.15  # of the distance at which strands touch: a wedge's mean width is a half, a cusp's a third
 HAIRPIN = 3.0  # widths along a thick rim: places farther apart than this overlap at no corner wider than 40°
 
