@@ -29,12 +29,18 @@ bench: install .venv/tools.stamp  ## the comparison with Surface Evolver needs D
 
 install: .venv/minsurf.stamp
 
-kernels: .venv/tools.stamp  ## after `make install`, rebuild only the kernels that changed
+kernels: .venv/tools.stamp build/headers.stamp  ## after `make install`, rebuild only the kernels that changed
 	$(BIN)/python setup.py --quiet build_ext --inplace
 	touch -c .venv/minsurf.stamp
 
 clean:
 	rm -rf .venv build dist *.egg-info minsurf/*/*.so
+
+# Cython does not see that a kernel depends on its own .pxd file, which is in another folder.
+build/headers.stamp: $(wildcard minsurf/_kernels/*.pxd)
+	rm -rf build/cython
+	mkdir -p build
+	touch $@
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
