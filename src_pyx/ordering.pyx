@@ -5,48 +5,60 @@ serves every polynomial order and every number of unknowns a node.
 """
 
 from libc.stdlib cimport free, realloc
+from libc.string cimport memset
 
-from minsurf._kernels.memory cimport Pool, release, take_ints
+from minsurf._kernels.memory cimport Pool, release, take, take_ints
 from minsurf._kernels.signals cimport answer_signals
 
 import numpy as np
 
 
+# The order jumps all over a large mesh, so what is known of a vertex, or of a patch, is kept side by side.
+cdef struct Vertex:
+    int start  # of its list of live patches, in `lists`
+    int count  # the length of that; -1 once the vertex is eliminated
+    int degree
+    int following, preceding  # vertices of one degree form a doubly linked list
+    int seen  # the last patch that took it in
+
+
+cdef struct Patch:
+    int first  # of its list of vertices, in `members`
+    int size
+    int outside  # how many of them are not in the newest patch
+    int twins  # how many are in the newest patch and no third one
+    int stamp  # the newest patch when those two were counted
+    int parent
+
+
 cdef struct Graph:
-    int* start  # of each vertex's list of live patches
-    int* count  # its length; -1 once the vertex is eliminated
-    int* patches
-    int* degree
-    int* following  # vertices of one degree form a doubly linked list
-    int* preceding
-    int* head
-    int* seen
-    int* first  # of each patch's list of vertices, in `members`
-    int* size
-    int* outside  # how many of them are not in the newest patch
-    int* twins  # how many are in the newest patch and no third one
-    int* stamp
-    int* parent
+    Vertex* vertices
+    Patch* patches
+    int* lists
+    int* head  # the first vertex of each degree
     int* members
     size_t used, room
     int lowest
 
 
 cdef inline void enlist(Graph* g, int v, int degree) noexcept nogil:
-    g.degree[v], g.following[v], g.preceding[v] = degree, g.head[degree], -1
-    if g.head[degree] >= 0:
-        g.preceding[g.head[degree]] = v
+    cdef Vertex* vertex = g.vertices + v
+    vertex.degree = degree
+    vertex.following = g.head[degree]
+    vertex.preceding = -1
+    if vertex.following >= 0:
+        g.vertices[vertex.following].preceding = v
     g.head[degree] = v
     g.lowest = min(g.lowest, degree)
 
 
-cdef inline void delist(Graph* g, int v) noexcept nogil:
-    if g.preceding[v] >= 0:
-        g.following[g.preceding[v]] = g.following[v]
+cdef inline void delist(Graph* g, const Vertex* vertex) noexcept nogil:
+    if vertex.preceding >= 0:
+        g.vertices[vertex.preceding].following = vertex.following
     else:
-        g.head[g.degree[v]] = g.following[v]
-    if g.following[v] >= 0:
-        g.preceding[g.following[v]] = g.preceding[v]
+        g.head[vertex.degree] = vertex.following
+    if vertex.following >= 0:
+        g.vertices[vertex.following].preceding = vertex.preceding
 
 
 cdef int make_room(Graph* g, size_t extra) except -1 nogil:
@@ -60,117 +72,127 @@ cdef int make_room(Graph* g, size_t extra) except -1 nogil:
     return 0
 
 
+cdef int absorb(Graph* g, const Vertex* vertex, int new, int* merged) noexcept nogil:
+    """Make patch `new` the parent of those at a vertex. `merged` gets their vertices. Returns how many."""
+    cdef int size = 0, i, j, u
+    cdef Patch* patch
+    for i in range(vertex.count):
+        patch = g.patches + g.lists[vertex.start + i]
+        patch.parent = new
+        for j in range(patch.size):
+            u = g.members[patch.first + j]
+            if g.vertices[u].seen != new:
+                g.vertices[u].seen = new
+                merged[size] = u
+                size += 1
+    return size
+
+
+cdef bint join(Graph* g, Vertex* vertex, int new) noexcept nogil:
+    """List patch `new` at a vertex, in place of those that it absorbed. False if no other one is left."""
+    cdef int* own = g.lists + vertex.start
+    cdef int live = 0, j
+    cdef Patch* patch
+    for j in range(vertex.count):
+        patch = g.patches + own[j]
+        if patch.parent < 0:
+            own[live] = own[j]
+            live += 1
+            if patch.stamp != new:
+                patch.stamp = new
+                patch.outside = patch.size
+                patch.twins = 0
+            patch.outside -= 1
+    if live == 0:  # inside the new patch, so eliminated with its first vertex
+        vertex.count = -1
+        return False
+    if live == 1:
+        g.patches[own[0]].twins += 1
+    own[live] = new
+    vertex.count = live + 1
+    return True
+
+
 cdef void eliminate(Graph* g, int v, int new, int n) noexcept nogil:
     """Merge the patches at v into patch `new`, and update the degrees of its vertices."""
     cdef int* merged = g.members + g.used
-    cdef int* own
-    cdef int size = 0, kept = 0, i, j, u, patch, live, degree
-    for i in range(g.count[v]):
-        patch = g.patches[g.start[v] + i]
-        g.parent[patch] = new
-        for j in range(g.size[patch]):
-            u = g.members[g.first[patch] + j]
-            if g.seen[u] != new:
-                g.seen[u], merged[size] = new, u
-                size += 1
+    cdef int size = absorb(g, g.vertices + v, new, merged), kept = 0, i, j, degree
+    cdef const int* own
+    cdef Vertex* vertex
     for i in range(size):
-        u, live = merged[i], 0
-        own = g.patches + g.start[u]
-        delist(g, u)
-        for j in range(g.count[u]):
-            patch = own[j]
-            if g.parent[patch] < 0:
-                own[live] = patch
-                live += 1
-                if g.stamp[patch] != new:
-                    g.stamp[patch], g.outside[patch], g.twins[patch] = new, g.size[patch], 0
-                g.outside[patch] -= 1
-        if live == 0:  # inside the new patch, so eliminated with v
-            g.count[u] = -1
-            continue
-        if live == 1:
-            g.twins[own[0]] += 1
-        own[live], g.count[u], merged[kept] = new, live + 1, u
-        kept += 1
-    g.first[new], g.size[new] = <int>g.used, kept
+        vertex = g.vertices + merged[i]
+        delist(g, vertex)
+        if join(g, vertex, new):
+            merged[kept] = merged[i]
+            kept += 1
+    g.patches[new].first = <int>g.used
+    g.patches[new].size = kept
     g.used += kept
     for i in range(kept):
-        u = merged[i]
-        own = g.patches + g.start[u]
-        degree = kept - (g.twins[own[0]] if g.count[u] == 2 else 1)
-        for j in range(g.count[u] - 1):
-            degree += g.outside[own[j]]
-        enlist(g, u, min(degree, n))
+        vertex = g.vertices + merged[i]
+        own = g.lists + vertex.start
+        degree = kept - (g.patches[own[0]].twins if vertex.count == 2 else 1)
+        for j in range(vertex.count - 1):
+            degree += g.patches[own[j]].outside
+        enlist(g, merged[i], min(degree, n))
 
 
-cdef int build(Graph* g, const int[:, ::1] elements, int n) except -1 nogil:
-    cdef int m = elements.shape[0], t, i, v, total = m
-    make_room(g, 3 * <size_t>m + n)
+cdef int set_up(Graph* g, const int[:, ::1] elements, size_t n, Pool* pool) except -1 nogil:
+    """With a patch for each triangle."""
+    cdef size_t m = elements.shape[0], t, v
+    cdef Vertex* vertex
+    cdef int i
+    g.vertices = <Vertex*>memset(take(pool, (n + 1) * sizeof(Vertex)), 0, (n + 1) * sizeof(Vertex))
+    g.patches = <Patch*>take(pool, (m + n) * sizeof(Patch))
+    g.lists = <int*>take(pool, 3 * m * sizeof(int))
+    g.head = take_ints(pool, n + 1, -1)
+    make_room(g, 3 * m + n)
+    g.used = 3 * m
     for t in range(m):
-        g.first[t], g.size[t] = 3 * t, 3
+        g.patches[t] = Patch(first=3 * t, size=3, outside=0, twins=0, stamp=0, parent=-1)
         for i in range(3):
             g.members[3 * t + i] = elements[t, i]
-            g.start[elements[t, i] + 1] += 1
-    g.used = 3 * <size_t>m
+            g.vertices[elements[t, i] + 1].start += 1
     for v in range(n):
-        g.start[v + 1] += g.start[v]
+        g.vertices[v + 1].start += g.vertices[v].start
     for t in range(m):
         for i in range(3):
-            v = elements[t, i]
-            g.patches[g.start[v] + g.count[v]] = t
-            g.count[v] += 1
-    for v in range(n + 1):
-        g.head[v] = -1
-    for v in range(m + n):
-        g.parent[v] = -1
+            vertex = g.vertices + elements[t, i]
+            g.lists[vertex.start + vertex.count] = t
+            vertex.count += 1
     for v in range(n):
-        if g.count[v] > 0:
-            enlist(g, v, min(g.count[v], n))
+        if g.vertices[v].count > 0:
+            enlist(g, v, min(g.vertices[v].count, <int>n))
+    return 0
+
+
+cdef int eliminate_all(Graph* g, int n, int triangles) except -1 nogil:
+    """Returns the number of patches."""
+    cdef int total = triangles, v
     while g.lowest <= n:
         v = g.head[g.lowest]
         if v < 0:
             g.lowest += 1
             continue
         make_room(g, n)
+        g.patches[total] = Patch(first=0, size=0, outside=0, twins=0, stamp=0, parent=-1)
         eliminate(g, v, total, n)
         total += 1
-        answer_signals(total - m)
+        answer_signals(total - triangles)
     return total
 
 
-cdef int allocate(Graph* g, size_t n, size_t m, Pool* pool) except -1 nogil:
-    cdef int* by_vertex = take_ints(pool, 7 * (n + 1), 0)
-    cdef int* by_patch = take_ints(pool, 6 * (m + n) + 3 * m, 0)
-    g.start = by_vertex
-    g.count = g.start + n + 1
-    g.degree = g.count + n + 1
-    g.head = g.degree + n + 1
-    g.following = g.head + n + 1
-    g.preceding = g.following + n + 1
-    g.seen = g.preceding + n + 1
-    g.first = by_patch
-    g.size = g.first + m + n
-    g.outside = g.size + m + n
-    g.twins = g.outside + m + n
-    g.stamp = g.twins + m + n
-    g.parent = g.stamp + m + n
-    g.patches = g.parent + m + n
-    return 0
-
-
-cdef void number_subtrees(Graph* g, int triangles, int[:, ::1] tree) noexcept nogil:
-    """`tree` (out) gets the rows that `merge_tree` returns. The graph is spoilt."""
-    cdef int* weight = g.size
-    cdef int* place = g.first
-    cdef int* vacant = g.outside
+cdef int number_subtrees(const Patch* patches, int triangles, int[:, ::1] tree, Pool* pool) except -1:
+    """`tree` (out) gets the rows that `merge_tree` returns."""
     cdef int total = tree.shape[1], top = 0, k, up
+    cdef int* weight = take_ints(pool, total, 1)
+    cdef int* place = <int*>take(pool, total * sizeof(int))
+    cdef int* vacant = weight  # a patch's weight is spent once it has a place
     for k in range(total):
-        weight[k] = 1
-    for k in range(total):
-        if g.parent[k] >= 0:
-            weight[g.parent[k]] += weight[k]
+        if patches[k].parent >= 0:
+            weight[patches[k].parent] += weight[k]
     for k in range(total - 1, -1, -1):
-        up = g.parent[k]
+        up = patches[k].parent
         if up < 0:
             top += weight[k]
             place[k] = top - 1
@@ -180,6 +202,7 @@ cdef void number_subtrees(Graph* g, int triangles, int[:, ::1] tree) noexcept no
         vacant[k] = place[k] - 1
         tree[0, place[k]] = place[up] if up >= 0 else -1
         tree[1, place[k]] = k if k < triangles else -1
+    return 0
 
 
 def merge_tree(const int[:, ::1] elements, int n):
@@ -194,10 +217,10 @@ def merge_tree(const int[:, ::1] elements, int n):
     g.used = g.room = g.lowest = 0
     try:
         with nogil:
-            allocate(&g, n, elements.shape[0], &pool)
-            total = build(&g, elements, n)
+            set_up(&g, elements, n, &pool)
+            total = eliminate_all(&g, n, elements.shape[0])
         result = np.empty((2, total), np.int32)
-        number_subtrees(&g, elements.shape[0], result)
+        number_subtrees(g.patches, elements.shape[0], result, &pool)
     finally:
         free(g.members)
         release(&pool)
