@@ -2,7 +2,9 @@
 
 from libc.math cimport floor
 
+from minsurf._kernels.bins cimport count_up_to, fill_bins
 from minsurf._kernels.dense cimport LANES, MAX_DIM, ZERO, lane, lanes, vectorised
+from minsurf._kernels.memory cimport release
 
 import numpy as np
 
@@ -66,20 +68,16 @@ cdef class Curve:
         self.dim = coefficients.shape[2]
         self.start = breaks[0]
         self.period = breaks[self.pieces] - breaks[0]
+        fill_bins(&self.inner_breaks, &breaks[1], self.pieces - 1, &self.pool)
+
+    def __dealloc__(self):
+        release(&self.pool)
 
     def __reduce__(self):
         return Curve, (np.asarray(self.breaks), np.asarray(self.coefficients), self.closed)
 
     cdef int piece(self, double t) noexcept nogil:
-        cdef int low = 0, count = self.pieces, half
-        cdef double guess = (t - self.start) / self.period * count  # right when the pieces are even
-        if 0 <= guess < count and self.breaks[<int>guess] <= t < self.breaks[<int>guess + 1]:
-            return <int>guess
-        while count > 1:
-            half = count // 2
-            low += half if self.breaks[low + half] <= t else 0
-            count -= half
-        return low
+        return count_up_to(&self.inner_breaks, t)
 
     cdef void evaluate(self, double t, double* point, double* first, double* second) noexcept nogil:
         t = in_interval(self, t)

@@ -1,12 +1,13 @@
 """The wires of a problem, and the places on them where the mesh must have a vertex ("stops")."""
 
 from libc.math cimport fabs
-from libc.stdlib cimport free, malloc
 
+from minsurf._kernels.bins cimport count_up_to, fill_bins
 from minsurf._kernels.curve cimport Curve
 from minsurf._kernels.dense cimport (
     LANES, MAX_DIM, ZERO, corner_dot, distance, double_area, lane, lanes, take_roots, unrolled, vectorised
 )
+from minsurf._kernels.memory cimport release, take
 from minsurf._kernels.nodes cimport MAX_ORDER
 
 import numpy as np
@@ -190,15 +191,17 @@ cdef class Outline:
 
     def __init__(self, curves, const double[::1] stops, const int[::1] offsets):
         self.owned, self.stops, self.offsets = tuple(curves), stops, offsets
-        self.curves = <void**>malloc((len(self.owned) + 1) * sizeof(void*))
-        if self.curves == NULL:
-            raise MemoryError()
+        self.curves = <void**>take(&self.pool, len(self.owned) * sizeof(void*))
+        self.binned_stops = <Bins*>take(&self.pool, len(self.owned) * sizeof(Bins))
+        cdef const double* first = &stops[0] if stops.shape[0] else NULL
+        cdef int w
         for w, curve in enumerate(self.owned):
             self.curves[w] = <void*><Curve?>curve
+            fill_bins(self.binned_stops + w, first + offsets[w], offsets[w + 1] - offsets[w], &self.pool)
         self.dim = self.owned[0].dim if self.owned else 3  # only a drop has no wire
 
     def __dealloc__(self):
-        free(self.curves)
+        release(&self.pool)
 
     cdef void point(self, int wire, double t, double* out) noexcept nogil:
         (<Curve>self.curves[wire]).evaluate(t, out, NULL, NULL)
@@ -213,14 +216,7 @@ cdef class Outline:
 
     cdef int stops_up_to(self, int wire, double t) noexcept nogil:
         """The index of the wire's first stop after t."""
-        cdef int low = self.offsets[wire], high = self.offsets[wire + 1], middle
-        while low < high:
-            middle = (low + high) // 2
-            if self.stops[middle] <= t:
-                low = middle + 1
-            else:
-                high = middle
-        return low
+        return self.offsets[wire] + count_up_to(self.binned_stops + wire, t)
 
     cdef bint is_stop(self, int wire, double t) noexcept nogil:
         cdef int index = self.stops_up_to(wire, t)

@@ -1,3 +1,7 @@
+from minsurf._kernels.bins cimport Bins
+from minsurf._kernels.memory cimport Pool
+
+
 cdef class Curve:
     # Piece i covers [breaks[i], breaks[i + 1]] with the Chebyshev series coefficients[i, :, axis].
     cdef const double[::1] breaks
@@ -5,6 +9,8 @@ cdef class Curve:
     cdef readonly int pieces, degree, dim
     cdef readonly bint closed
     cdef readonly double start, period
+    cdef Bins inner_breaks
+    cdef Pool pool
 
     # The piece that holds t, which must lie in [start, start + period].
     cdef int piece(self, double t) noexcept nogil

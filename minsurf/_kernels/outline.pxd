@@ -1,3 +1,5 @@
+from minsurf._kernels.bins cimport Bins
+from minsurf._kernels.memory cimport Pool
 from minsurf._kernels.tables cimport Side
 
 
@@ -7,6 +9,8 @@ cdef class Outline:
     cdef readonly int dim
     cdef const double[::1] stops
     cdef const int[::1] offsets
+    cdef Bins* binned_stops  # of each wire
+    cdef Pool pool
 
     cdef void point(self, int wire, double t, double* out) noexcept nogil
     cdef double unwrap(self, int wire, double t0, double t1) noexcept nogil

@@ -21,6 +21,7 @@ from minsurf._area.model.problem import Boundary, spatial_problem
 from minsurf._area.starts.disks import least_disk
 from minsurf._kernels.banded import solve_banded
 from minsurf._kernels.clipping import clipped
+from minsurf._kernels.curve import Curve
 from minsurf._kernels.errors import SAFETY, find_changes
 from minsurf._kernels.flat import angle_sums, total_area
 from minsurf._kernels.loads import parameters_at, point_loads
@@ -202,3 +203,15 @@ def test_the_farthest_points_of_a_polyline_are_its_corners():
     assert sorted(farthest_points(points, 4, 0, 0.01, 0)) == [0, 10, 20, 30]
     assert sorted(farthest_points(points, 2, 20, 0.01, 0)) == [0, 10, 20, 30]
     assert sorted(farthest_points(points, 40, 0, 0.01, 0.1)) == list(range(31))
+
+
+@pytest.mark.parametrize("pieces", [1, 2, 3, 500])
+@pytest.mark.parametrize("bunching", [1, 6])
+def test_a_curve_finds_the_piece_of_each_parameter(pieces, bunching):
+    rng = np.random.default_rng(pieces)
+    breaks = np.cumsum(rng.uniform(0.1, 1, pieces + 1) ** bunching) - 3
+    numbered = np.zeros((pieces, 2, 3))
+    numbered[:, 0] = np.arange(pieces)[:, None]
+    t = np.concatenate([breaks, np.nextafter(breaks, -np.inf), rng.uniform(-4, breaks[-1] + 1, 1000)])
+    found = Curve(breaks, numbered, False).points(t)[:, 0]
+    assert np.array_equal(found, np.searchsorted(breaks[1:-1], t, side="right"))
