@@ -22,6 +22,7 @@ cdef double GOOD = 0.72  # sine of a least angle that is not worth smoothing
 cdef double PASSABLE = 0.1  # squared sine of a least angle that a collapse may leave
 cdef double CLEARLY = 1.15  # longer than the edge that was to be split, so that its neighbour goes first
 cdef double UNEQUAL = 1.5  # ratio of a thin triangle's sides at which a split of the longer helps
+cdef double FEW_STOPS = 0.1  # of the vertices: so few new ones only stir the film next to them
 cdef int SMALL = 3000  # vertices up to which a gap is followed however thin it is
 cdef double THINNEST = 1e-8  # but no thinner than this: areas below its square are lost in rounding
 
@@ -416,6 +417,15 @@ cdef int insert_stops(Sheet s) except -1 nogil:
     return left
 
 
+cdef int insert_next_stops(Sheet s) except -1 nogil:
+    """As `insert_stops`, and again while those that are left are too few for a round of their own."""
+    cdef int before_count = s.vertex_count, left = insert_stops(s)
+    while 0 < left < FEW_STOPS * s.vertex_count and s.vertex_count > before_count:
+        before_count = s.vertex_count
+        left = insert_stops(s)
+    return left
+
+
 cdef int fill_coarse_to_fine(Sheet s, double largest, double smallest, int most) except -1 nogil:
     """Fill a long outline that has nothing inside, and return the number of splits.
 
@@ -449,7 +459,7 @@ def remesh(
             grade(sheet, largest)
             follow_bends(sheet, finest)
             follow_corners(sheet, reach, finest)
-        skipped = insert_stops(sheet)
+        skipped = insert_next_stops(sheet)
         for _ in range(sweeps):
             grade(sheet, largest)
             changes = fill_coarse_to_fine(sheet, largest, smallest, most)

@@ -62,6 +62,30 @@ def test_a_dense_and_uneven_polygon_keeps_every_corner():
     check_corners(film, points[::10])
 
 
+def test_a_dense_polygon_keeps_a_spike_that_its_first_mesh_passes_over():
+    points = WAVY(np.arange(3200) * np.pi / 1600)
+    points[1001, 2] += 0.003
+    film = solve(points, tol=1e-5)
+    assert film.converged
+    assert relative(film, WAVY_AREA) < 2e-5
+    check_mesh(film)
+    check_corners(film, points[901:1101])
+
+
+def test_a_dense_strip_is_spanned_though_fewer_points_would_cross():
+    """It lies on a helicoid, between two helices that are sampled unlike one another."""
+    turn, inner, outer, pitch = 5.0, 1.0, 1.00002, 0.02
+    t = np.append(np.linspace(0, turn, 3001), np.linspace(turn, 0, 2500))
+    r = np.repeat([inner, outer], [3001, 2500])
+    film = solve(np.column_stack([r * np.cos(t), r * np.sin(t), pitch * t]))
+
+    def sector(radius, sides):
+        return sides * radius**2 * np.sin(turn / sides) / 2
+
+    assert film.converged
+    assert relative(film, (sector(outer, 2499) - sector(inner, 3000)) * np.hypot(1, pitch)) < 2e-4
+
+
 def test_a_long_wire_with_no_simple_shadow_is_refined_from_a_coarse_one():
     points = np.column_stack(trefoil(np.arange(1200) * np.pi / 600))
     film = solve(points)

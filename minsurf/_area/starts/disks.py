@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..._arrays import Floats
 from ..._errors import InputError
 from ..._kernels.planar import triangulate
 from ..._kernels.spanning import least_triangulation
@@ -17,7 +18,7 @@ from ..model.mesh import FlatMesh, loops_at
 from ..model.problem import Boundary, Problem
 from ..monitor import Monitor
 from .planar import region
-from .polygons import COARSE, FINER, TIE_BREAK, coarse_stops
+from .polygons import COARSE, FINER, TIE_BREAK, coarse_stops, thinned_stops
 
 HARMONIC_FINENESS = 3.0  # the disk must be fine enough to show where the map nearly branches
 CLOSE_ENOUGH = 1.01  # a film within this factor of a lower bound needs no rival
@@ -46,9 +47,17 @@ def least_disk(problem: Problem, count: int = COARSE) -> FlatMesh:
 def shadow_start(problem: Problem, most: int) -> tuple[FlatMesh, float] | None:
     """The region between the wires as seen across the longest one, lifted; None if they overlap there.
 
-    Also the region's own area, which no film can be below.
+    Also the region's own area, which no film can be much below. Of a dense wire it takes only some stops if
+    it can: meshing them all at once takes many times as long as adding them while the film relaxes.
     """
-    loops = loops_at(problem, problem.stops)
+    stops = [thinned_stops(problem, w) for w in range(len(problem.wires))]
+    if sum(map(len, stops)) < problem.stop_count and (shadow := _shadow(problem, stops, most)) is not None:
+        return shadow
+    return _shadow(problem, problem.stops, most)
+
+
+def _shadow(problem: Problem, stops: list[Floats], most: int) -> tuple[FlatMesh, float] | None:
+    loops = loops_at(problem, stops)
     longest = loops.points[loops.label == np.argmax(problem.lengths)]
     axes = np.linalg.svd(longest - longest.mean(0), full_matrices=False)[2][:2]
     elements, clash = triangulate(loops.points @ axes.T, loops.following)
@@ -56,7 +65,7 @@ def shadow_start(problem: Problem, most: int) -> tuple[FlatMesh, float] | None:
         return None
     coordinates = replace(problem.coordinates, axes=problem.coordinates.directions_out(axes))
     plane = Problem(Boundary(problem.wires), coordinates)
-    plane.set_stops(problem.stops)
+    plane.set_stops(stops)
     try:
         shadow = region(plane, most, sweeps=1)
     except InputError:  # between their stops, the wires do overlap

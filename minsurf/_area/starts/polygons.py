@@ -18,6 +18,7 @@ COARSE = 400  # the search costs n^3 / 6 triangles, which at this size is about 
 FINER = 4  # times as many points may go into a polygon that would leave much of its wire out
 LEAST_POINTS = 6  # on each of many wires
 LEFT_OUT = 0.03  # of the wire's radius; a coarse polygon that strays further gets more points
+LOST_LENGTH = 1e-3  # of a wire: a polygon that is shorter by more has cut off teeth, or noise
 AVOIDED = 10.0  # the cost of a chord that is to be used only where nothing else will do
 FORBIDDEN = 1e6  # and of one that would make the mesh invalid
 TIE_BREAK = 1e-3  # weight of squared chord lengths; a planar polygon's triangulations all have one area
@@ -37,6 +38,18 @@ def coarse_stops(problem: Problem, wire: int, count: int, most: int = 0) -> Floa
     last = len(stops) - (not problem.wires[wire].closed)
     chosen = farthest_points(points[: last + 1], count, most, LEFT_OUT, STRAIGHT_SPAN)
     return stops[np.unique(chosen % len(stops))]
+
+
+def thinned_stops(problem: Problem, wire: int) -> Floats:
+    """Of a dense closed wire's stops, every second, fourth, ... while they keep nearly all its length."""
+    stops = problem.stops[wire]
+    while len(stops) >= 2 * COARSE:
+        fewer = stops[::2].copy()
+        length = path_length(problem.curves[wire].points(np.append(fewer, fewer[0])))
+        if length < (1 - LOST_LENGTH) * problem.lengths[wire]:
+            break
+        stops = fewer
+    return stops
 
 
 class Path(NamedTuple):
