@@ -37,7 +37,7 @@ def map_in_order(
                 pending.append(_Job(task, pool.submit(task)))
             if not pending:
                 return
-            if _died(pending[0].future):
+            if pool.has_lost(pending[0].future):
                 pool.recover(pending)
             yield _outcome(pending.popleft().future)
     finally:
@@ -91,18 +91,30 @@ class _Pool:
         except Exception as error:
             return _failed(error)
 
+    def has_lost(self, future: Future[Any]) -> bool:
+        """Wait for it, and say whether a worker's death ended it.
+
+        Before Python 3.12, a process pool that breaks during `submit` may never answer that call, or
+        earlier ones. So those that it has left when it has shut down are answered here.
+        """
+        if not future.done() and _is_broken(self.executor):
+            _shut_down_broken(self.executor)
+            if not future.done():
+                future.set_exception(BrokenProcessPool("a worker process of the pool died"))
+        return isinstance(_outcome(future), BrokenProcessPool)
+
     def recover(self, pending: Iterable[_Job]) -> None:
         """Find the job that killed a worker, by running alone each that had started. Resubmit the rest."""
         if self.settings is None:
             return
-        lost = [job for job in pending if _died(job.future)]
+        lost = [job for job in pending if self.has_lost(job.future)]
         started = 2 * self.settings["max_workers"] + 1  # one for each worker, and the pool's queue
         self._replace()
         for i, job in enumerate(lost):
             if self.settings is None:
                 return
             job.future = self.submit(job.task)
-            if i < started and _died(job.future):
+            if i < started and self.has_lost(job.future):
                 job.future = _failed(RuntimeError("the worker process died while it solved this problem"))
                 self._replace()
 
@@ -114,7 +126,7 @@ class _Pool:
         assert self.settings is not None
         self.close()
         self.executor = ProcessPoolExecutor(**self.settings)
-        if _died(self.executor.submit(int)):  # its workers cannot even start
+        if self.has_lost(self.executor.submit(int)):  # its workers cannot even start
             self.settings = None
 
 
@@ -134,12 +146,28 @@ def _settings(executor: Executor) -> dict[str, Any] | None:
         return None
 
 
+def _is_broken(executor: Executor) -> bool:
+    """The only public way to ask is to submit a call, which is the very thing that may be lost."""
+    return isinstance(executor, ProcessPoolExecutor) and bool(getattr(executor, "_broken", False))
+
+
+def _shut_down_broken(executor: Executor) -> None:
+    """A pool that broke during `submit` may also leave workers, for which Python would wait at its exit."""
+    workers = list((getattr(executor, "_processes", None) or {}).values())
+    executor.shutdown()
+    for worker in workers:
+        worker.terminate()
+        worker.join()
+
+
 def _outcome(future: Future[Any]) -> Any:
-    return attempt(lambda done: done.result(), future)
+    return attempt(_result_or_error, future)
 
 
-def _died(future: Future[Any]) -> bool:
-    return isinstance(_outcome(future), BrokenProcessPool)
+def _result_or_error(future: Future[Any]) -> Any:
+    """A broken pool's futures share one error, whose traceback would grow each time that it was raised."""
+    error = future.exception()
+    return future.result() if error is None else error
 
 
 def _failed(error: Exception) -> Future[Any]:

@@ -5,7 +5,8 @@ import multiprocessing
 import operator
 import os
 import pickle
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+import traceback
+from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from functools import partial
 
@@ -42,6 +43,41 @@ def test_a_pool_whose_workers_cannot_start_is_replaced_only_once():
     with ProcessPoolExecutor(1, WORKERS, initializer=os._exit, initargs=(1,)) as pool:
         results = list(map_in_order(operator.neg, range(500), pool))
     assert [type(result) for result in results] == [BrokenProcessPool] * 500
+
+
+def test_a_call_that_a_breaking_pool_never_answers_is_made_again():
+    class Unanswered(Future):
+        def exception(self, timeout=None):
+            return super().exception(10)  # so that the test fails, and does not hang
+
+    class BreakingDuringSubmit(ProcessPoolExecutor):
+        first = None
+
+        def submit(self, *call):
+            if self.first is None:
+                self.first = super().submit(*call)
+                return self.first
+            self.first.exception()
+            return Unanswered()
+
+    with BreakingDuringSubmit(1, WORKERS) as pool:
+        death, result = map_in_order(operator.call, [partial(os._exit, 1), partial(int, 7)], pool)
+    assert "died" in str(death)
+    assert result == 7
+
+
+def test_an_error_that_many_futures_share_does_not_grow():
+    error = BrokenProcessPool()
+
+    class Failing(ThreadPoolExecutor):
+        def submit(self, *call):
+            future = Future()
+            future.set_exception(error)
+            return future
+
+    with Failing(1) as pool:
+        assert list(map_in_order(operator.neg, range(100), pool)) == [error] * 100
+    assert len(traceback.extract_tb(error.__traceback__)) < 100
 
 
 def test_the_pool_that_takes_over_has_the_same_initializer(tmp_path):
