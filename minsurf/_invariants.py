@@ -15,7 +15,7 @@ from ._meshes import edge_keys
 
 def euler_characteristic(faces: Indices) -> int:
     """V - E + F, over the vertices that the faces use."""
-    return len(np.unique(faces)) - len(np.unique(_side_names(faces))) + len(faces)
+    return len(np.unique(faces)) - len(np.unique(side_names(faces))) + len(faces)
 
 
 def sheet_labels(faces: Indices, cuts: Indices | None = None) -> Indices:
@@ -67,7 +67,7 @@ def crossing_pairs(vertices: Floats, faces: Indices, most: int, start: int = 0) 
 
 def side_pairs(faces: Indices, cuts: Indices | None = None) -> tuple[Indices, Indices]:
     """The two sides of each edge within a sheet. Side 3f + k leaves corner k of face f."""
-    names = _side_names(faces)
+    names = side_names(faces)
     order = np.argsort(names, kind="stable").astype(np.int32)
     edges, starts, counts = np.unique(names[order], return_index=True, return_counts=True)
     starts = starts[(counts == 2) & ~_is_cut(edges, cuts)]
@@ -76,13 +76,13 @@ def side_pairs(faces: Indices, cuts: Indices | None = None) -> tuple[Indices, In
 
 def border_edges(faces: Indices, cuts: Indices | None = None) -> Indices:
     """The edges (k, 2) on which sheets end."""
-    edges, sides, counts = np.unique(_side_names(faces), return_index=True, return_counts=True)
+    edges, sides, counts = np.unique(side_names(faces), return_index=True, return_counts=True)
     return _side_ends(faces, sides[(counts != 2) | _is_cut(edges, cuts)])
 
 
 def junction_edges(faces: Indices, cuts: Indices | None = None) -> Indices:
     """The edges (k, 2) with three faces or more, other than the cuts."""
-    edges, sides, counts = np.unique(_side_names(faces), return_index=True, return_counts=True)
+    edges, sides, counts = np.unique(side_names(faces), return_index=True, return_counts=True)
     return _side_ends(faces, sides[(counts > 2) & ~_is_cut(edges, cuts)])
 
 
@@ -126,6 +126,6 @@ def _is_cut(names: Labels, cuts: Indices | None) -> Flags:
     return np.isin(names, edge_keys(cuts[:, 0], cuts[:, 1]))
 
 
-def _side_names(faces: Indices) -> Labels:
+def side_names(faces: Indices) -> Labels:
     """(3m,) the name of the edge from each corner to the next."""
     return edge_keys(faces, np.roll(faces, -1, axis=1)).ravel()

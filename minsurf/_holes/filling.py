@@ -16,11 +16,12 @@ from .._film import Progress
 from .._meshes import Polygons, Rim, close_seams, edge_keys, rims_of, trace_boundary
 from .._warnings import quietly, warn_input
 from .._wire import Wire
+from .._wire.series import unit
 from .._writers import in_space
 from .patches import Patch, patch_of_film
 from .remeshing import LONGEST
 from .shallow import shallow_patch
-from .triangles import area_vectors, unit
+from .triangles import area_vectors
 
 TOL = 1e-2  # of a film's area: flat triangles of the mesh's size follow it no closer
 STEADY = TOL / 10  # the relative change in area, over STEADY_STEPS, at which a film has found its shape

@@ -10,9 +10,10 @@ import numpy as np
 from .._arrays import Flags, Floats, Indices
 from .._film import Film
 from .._meshes import Rim, edge_keys
+from .._wire.series import unit
 from .remeshing import Remesher
 from .stitching import stitch
-from .triangles import area_vectors, dot, harmonic, unit
+from .triangles import area_vectors, dot, harmonic
 
 MOST_PASSES = 40  # of one kind of change in a row; each pass makes a fixed share of those that are due
 FEW = 0.01  # of the faces: after a pass with no more changes, the rest are not worth another

@@ -15,7 +15,8 @@ import numpy as np
 from .._arrays import Flags, Floats, Indices
 from .._kernels.patching import Collapser, qualities
 from .._meshes import edge_keys
-from .triangles import area_vectors, dot, sums, unit
+from .._wire.series import unit
+from .triangles import area_vectors, dot, sums
 
 # Relative to the size that is wanted. The halves of an edge that is just too long are just long enough.
 LONGEST = 4 / 3

@@ -14,10 +14,11 @@ import numpy as np
 from .._arrays import Floats, Indices
 from .._kernels.planar import triangulate
 from .._meshes import Rim, ranges
+from .._wire.series import unit
 from .._writers import in_space
 from .patches import Patch, improve_angles, resize, sizing, split_doubled
 from .remeshing import LONGEST, ROUNDING, SHORTEST, Remesher
-from .triangles import area_vectors, dot, factorised, unit
+from .triangles import area_vectors, dot, factorised
 
 MOST_EXCESS = 0.04  # of the patch's area over its shadow's. A skew square then sags by just `patches.SAG`
 LEAST_COSINE = 0.25  # of a triangle's tilt: beyond 75 degrees, its shadow says too little of its shape

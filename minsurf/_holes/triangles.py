@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._arrays import Floats, Indices
+from .._wire.series import unit
 
 if TYPE_CHECKING:
     from scipy.sparse.linalg import SuperLU
@@ -47,11 +48,6 @@ def area_vectors(points: Floats, faces: Indices) -> Floats:
 
 def dot(u: Floats, v: Floats) -> Floats:
     return np.einsum("ij,ij->i", u, v)
-
-
-def unit(vectors: Floats) -> Floats:
-    """A vector of no length stays so."""
-    return vectors / np.maximum(np.sqrt(dot(vectors, vectors)), np.finfo(float).tiny)[:, None]
 
 
 def _cross(u: Floats, v: Floats) -> Floats:

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._arrays import Floats
 from .._wire import Wire
+from .._wire.crossings import distance_to_segment
 from .._writers import in_space
 
 SAG = 0.005  # of the radius: a tube's axis strays from the wire about as far as its section from the circle
@@ -32,7 +33,7 @@ def _parameters(wire: Wire, sag: float) -> Floats:
     t = np.union1d(wire._breaks, wire.corners)
     while True:
         probes = wire(t[:-1, None] + np.diff(t)[:, None] * PROBES)
-        is_long = distances(probes, probes[:, :1], probes[:, -1:]).max(axis=1) > sag
+        is_long = distance_to_segment(probes, probes[:, :1], probes[:, -1:]).max(axis=1) > sag
         finer = np.union1d(t, ((t[:-1] + t[1:]) / 2)[is_long])
         if len(finer) == len(t):
             return t
@@ -45,17 +46,9 @@ def simplified(path: Floats, sag: float) -> Floats:
     waiting = [(0, len(path) - 1)]
     while waiting:
         first, last = waiting.pop()
-        gaps = distances(path[first:last], path[first], path[last])
+        gaps = distance_to_segment(path[first:last], path[first], path[last])
         if gaps.max() > sag:
             farthest = first + int(gaps.argmax())
             kept.append(farthest)
             waiting += [(first, farthest), (farthest, last)]
     return path[sorted(kept)]
-
-
-def distances(points: Floats, start: Floats, end: Floats) -> Floats:
-    """From points to segments."""
-    chord = end - start
-    squares = np.maximum((chord**2).sum(axis=-1), np.finfo(float).tiny)
-    along = (((points - start) * chord).sum(axis=-1) / squares).clip(0, 1)
-    return np.linalg.norm(points - start - along[..., None] * chord, axis=-1)

@@ -8,7 +8,8 @@ from itertools import pairwise
 import numpy as np
 
 from .._arrays import Floats, Indices
-from .axes import SAG, Axis, distances, simplified
+from .._wire.crossings import distance_to_segment
+from .axes import SAG, Axis, simplified
 
 REACH = 0.5  # of the radius: an edge this near its rod's axis is well within the rod
 ON_AXIS = 3 * SAG  # of the radius. Sampling and simplifying each take the axis one SAG from its wire
@@ -64,9 +65,9 @@ def _nearest_segments(points: Floats, axis: Floats) -> tuple[np.ndarray, Floats]
     """The nearest segment of the polyline to each point, and its distance."""
     batches = np.array_split(points, 1 + len(points) * len(axis) // PAIRS_AT_ONCE)
     segments = np.concatenate(
-        [distances(part[:, None], axis[:-1], axis[1:]).argmin(axis=1) for part in batches]
+        [distance_to_segment(part[:, None], axis[:-1], axis[1:]).argmin(axis=1) for part in batches]
     )
-    return segments, distances(points, axis[segments], axis[segments + 1])
+    return segments, distance_to_segment(points, axis[segments], axis[segments + 1])
 
 
 def _fan(face: list[int], detours: dict[tuple[int, int], list[int]]) -> list[list[int]]:

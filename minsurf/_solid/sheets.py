@@ -13,6 +13,7 @@ import numpy as np
 from .._arrays import Flags, Floats, Indices
 from .._invariants import corner_fans, crossing_pairs, junction_edges, next_corners, side_pairs
 from .._kernels.graphs import linked
+from .._wire.series import unit
 from .nodes import node_blocks
 from .pieces import THICKENING, WIDENING, Pieces
 
@@ -27,9 +28,9 @@ def thicken(vertices: Floats, faces: Indices, sheets: Indices, random: np.random
     sides = np.roll(corners, -1, axis=1) - corners
     normals = np.cross(sides[:, 0], sides[:, 1])
     is_needle = np.linalg.norm(normals, axis=1) <= NEEDLE * (sides**2).sum(axis=2).max(axis=1)
-    normals = _unit(normals) * ~is_needle[:, None]
+    normals = unit(normals) * ~is_needle[:, None]
     offsets = _offsets(faces, corners, normals) / 2
-    is_creased = (_unit(offsets) * normals[:, None]).sum(axis=2) < LEAST_COSINE
+    is_creased = (unit(offsets) * normals[:, None]).sum(axis=2) < LEAST_COSINE
     cuts = junction_edges(faces)
     nodes = []
     if len(cuts):  # one slab for both sheets on a rod would cross itself where they meet again at a junction
@@ -57,10 +58,6 @@ def _creases(faces: Indices, sheets: Indices) -> tuple[Indices, Indices]:
     return faces.ravel()[np.column_stack([first, next_corners(first)])[is_crease]], pairs[is_crease]
 
 
-def _unit(vectors: Floats) -> Floats:
-    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), np.finfo(float).tiny)
-
-
 def _offsets(faces: Indices, corners: Floats, normals: Floats) -> Floats:
     """(m, 3, 3) for each corner, the step along its vertex's normal that moves the faces forward by 1."""
     ahead = np.roll(corners, -1, axis=1) - corners
@@ -74,7 +71,7 @@ def _offsets(faces: Indices, corners: Floats, normals: Floats) -> Floats:
     totals = np.maximum(sums[front, 3:] + sums[back, 3:], np.finfo(float).tiny)
     means = (sums[front, :3] - sums[back, :3]) / totals
     # The length of the mean normal is the mean cosine between it and the faces' normals.
-    return _unit(means) / np.maximum(np.linalg.norm(means, axis=2, keepdims=True), LEAST_COSINE)
+    return unit(means) / np.maximum(np.linalg.norm(means, axis=2, keepdims=True), LEAST_COSINE)
 
 
 def _overhangs(faces: Indices, cuts: Indices, corners: Floats, random: np.random.Generator) -> Floats:
@@ -85,15 +82,15 @@ def _overhangs(faces: Indices, cuts: Indices, corners: Floats, random: np.random
         return steps
     opposite = (np.roll(corners, 1, axis=1) - np.roll(corners, -1, axis=1))[is_moved]
     arms = (corners - np.roll(corners, 1, axis=1))[is_moved]
-    along = _unit(opposite)
+    along = unit(opposite)
     heights = arms - (arms * along).sum(axis=1, keepdims=True) * along
     fan = np.unique(corner_fans(faces, cuts).min(axis=0)[is_moved], return_inverse=True)[1]
     # The gradient of a sheet's area at a vertex of its edge points out of it.
     outward = np.zeros((fan.max() + 1, 3))
-    np.add.at(outward, fan, _unit(heights) * np.linalg.norm(opposite, axis=1, keepdims=True))
+    np.add.at(outward, fan, unit(heights) * np.linalg.norm(opposite, axis=1, keepdims=True))
     room = np.ones(len(outward))
     np.minimum.at(room, fan, np.linalg.norm(heights, axis=1))
-    steps[is_moved] = (_unit(outward) * (WIDENING * random.uniform(1, 2, len(room)) * room)[:, None])[fan]
+    steps[is_moved] = (unit(outward) * (WIDENING * random.uniform(1, 2, len(room)) * room)[:, None])[fan]
     return steps
 
 

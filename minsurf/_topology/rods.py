@@ -14,6 +14,7 @@ from .._frame import MOST_RODS
 from .._kernels.curve import Curve
 from .._lazy import lazy
 from .._wire import Wire
+from .._wire.crossings import distance_to_segment
 
 TIE = 1e-9  # lengths that differ by less are equal, so that rounding does not choose between them
 
@@ -89,7 +90,7 @@ class Polylines:
     @property
     def sags(self) -> Floats:
         """About how far each segment is from its rod, if no corner lies between its ends."""
-        return distances_to_segments(self.middles, self.ends[:, 0], self.ends[:, 1])
+        return distance_to_segment(self.middles, self.ends[:, 0], self.ends[:, 1])
 
     def divided(self, parts: np.ndarray) -> Polylines:
         """With each segment cut into that many equal steps of the parameter."""
@@ -112,12 +113,6 @@ class Polylines:
     def _points(self, parameters: Floats) -> Floats:
         spans = zip(self.rods.curves, self.first[:-1], self.first[1:], strict=True)
         return np.concatenate([curve.points(parameters[low:high].ravel()) for curve, low, high in spans])
-
-
-def distances_to_segments(points: Floats, starts: Floats, ends: Floats) -> Floats:
-    chords = ends - starts
-    along = ((points - starts) * chords).sum(-1) / ((chords**2).sum(-1) + 1e-300)
-    return np.linalg.norm(points - starts - np.clip(along, 0, 1)[:, None] * chords, axis=-1)
 
 
 def first_greatest(values: Floats) -> int:

@@ -13,7 +13,8 @@ import numpy as np
 from .._arrays import Flags, Floats, Indices
 from .._errors import InputError
 from .._lazy import lazy
-from .rods import TIE, Polylines, Rods, distances_to_segments, first_greatest
+from .._wire.crossings import distance_to_segment
+from .rods import TIE, Polylines, Rods, first_greatest
 from .spacing import (
     FINE,
     NARROWEST,
@@ -99,7 +100,7 @@ def _essential(points: Floats, allowed: Floats) -> Flags:
     spans = [(0, len(points) - 1)]
     while spans:
         low, high = spans.pop()
-        misses = distances_to_segments(points[low:high], points[low], points[high])
+        misses = distance_to_segment(points[low:high], points[low], points[high])
         if (misses > allowed[low:high]).any():
             middle = low + first_greatest(misses)
             kept[middle] = True

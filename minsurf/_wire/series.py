@@ -33,6 +33,11 @@ def norms(vectors: Floats) -> Floats:
     return np.sqrt(np.einsum("...i,...i->...", vectors, vectors))
 
 
+def unit(vectors: Floats) -> Floats:
+    """Along the last axis. A vector of no length stays so."""
+    return vectors / np.maximum(norms(vectors), np.finfo(float).tiny)[..., None]
+
+
 @cache
 def interpolation(count: int) -> tuple[Floats, Floats]:
     """Chebyshev nodes inside (0, 1), rising, and the matrix from values there to coefficients."""

@@ -6,6 +6,7 @@ import numpy as np
 
 from .._arrays import Floats, Indices
 from .crossings import cross
+from .series import unit
 
 NUDGE = 1e-11  # on polygons of unit size: well above their rounding, and far below any tolerance
 SHARPEST = 1e-4  # radians; a sharper corner is drawn in no further than one of this angle
@@ -19,7 +20,7 @@ def shrunk(points: Floats, following: Indices, polygon: Indices) -> Floats:
     back, ahead = _directions(points, following)
     areas = np.bincount(polygon, cross(points, points[following]))
     amounts = NUDGE * np.sign(areas) * (2 - np.abs(areas) / max(np.abs(areas).max(), NUDGE))
-    return points + amounts[polygon, None] * _unit(ahead - back) @ [[0, 1], [-1, 0]]
+    return points + amounts[polygon, None] * unit(ahead - back) @ [[0, 1], [-1, 0]]
 
 
 def with_corners_drawn_in(points: Floats, following: Indices) -> Floats:
@@ -31,16 +32,12 @@ def with_corners_drawn_in(points: Floats, following: Indices) -> Floats:
     back, ahead = _directions(points, following)
     cosines = np.linalg.norm(ahead + back, axis=1, keepdims=True) / 2
     sines = np.linalg.norm(ahead - back, axis=1, keepdims=True) / 2
-    return points + NUDGE * cosines**0.25 / np.maximum(sines, SHARPEST / 2) * _unit(ahead + back)
+    return points + NUDGE * cosines**0.25 / np.maximum(sines, SHARPEST / 2) * unit(ahead + back)
 
 
 def _directions(points: Floats, following: Indices) -> tuple[Floats, Floats]:
     """The unit vectors from each vertex to the one before, and to the one after."""
-    ahead = _unit(points[following] - points)
+    ahead = unit(points[following] - points)
     back = np.empty_like(ahead)
     back[following] = -ahead
     return back, ahead
-
-
-def _unit(vectors: Floats) -> Floats:
-    return vectors / np.maximum(np.linalg.norm(vectors, axis=1, keepdims=True), np.finfo(float).tiny)

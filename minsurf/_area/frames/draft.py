@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._arrays import Floats, Indices, Labels
-from ..._invariants import sheet_labels
+from ..._invariants import sheet_labels, side_names
 from ..._meshes import edge_keys
 
 
@@ -32,7 +32,7 @@ class Draft(NamedTuple):
         closes off none gets 0.
         """
         sheets = sheet_labels(self.faces, self.edges)
-        names = edge_keys(self.faces, np.roll(self.faces, -1, axis=1)).ravel()
+        names = side_names(self.faces)
         edges, edge, counts = np.unique(names, return_inverse=True, return_counts=True)
         sides = np.flatnonzero(((counts != 2) & ~np.isin(edges, edge_keys(*self.edges.T)))[edge])
         sums: dict[int, int] = {}  # a bit for each sheet on the edge
@@ -42,7 +42,7 @@ class Draft(NamedTuple):
 
     def sums_on_rods(self, loops: Labels) -> Labels:
         """(k,) of the labels on each of the `edges`."""
-        names = edge_keys(self.faces, np.roll(self.faces, -1, axis=1)).ravel()
+        names = side_names(self.faces)
         edges, edge = np.unique(np.append(names, edge_keys(*self.edges.T)), return_inverse=True)
         sums = np.zeros(len(edges), np.int64)
         np.bitwise_xor.at(sums, edge[: len(names)], np.repeat(loops, 3))

@@ -14,7 +14,7 @@ import numpy as np
 
 from ..._arrays import Flags, Floats, Indices
 from ..._kernels.foam import LANDING, PINNED
-from ..._wire.series import norms
+from ..._wire.series import unit
 from ..curved.junctions import SLIDE_STIFFNESS
 from ..curved.space import Space
 from ..model.foam import FoamMesh
@@ -41,7 +41,7 @@ class Tips(NamedTuple):
         nodes = space.cells[element[:, None, None], along][chosen]
         vertices = np.column_stack([nodes[:, 0, 0], nodes[:, :, -1]])
         is_tip = np.isin(mesh.kinds[vertices[:, 0]], (LANDING, PINNED))
-        rod, junction = _units(mesh.points[vertices[:, 1:].T] - mesh.points[vertices[:, 0]])
+        rod, junction = unit(mesh.points[vertices[:, 1:].T] - mesh.points[vertices[:, 0]])
         cosines = (rod * junction).sum(1)
         is_tip &= cosines > np.where(folded[element[chosen]], WIDEST_FOLDED, WIDEST)
         return cls(vertices[is_tip], nodes[is_tip])
@@ -55,7 +55,7 @@ class Tips(NamedTuple):
             here = space.reference.along_side(np.array([fraction]))[0] @ junction
             return here - np.einsum("kn,knd->kd", space.reference.along_side(fraction * reach), rod)
 
-        width, along = across(1), _units(rod[:, -1])
+        width, along = across(1), unit(rod[:, -1])
         width -= (width * along).sum(1, keepdims=True) * along
         ratio = (across(0.5) * width).sum(1) / ((width**2).sum(1) + 1e-300)
         # At half the distance the width is 2^-1.5 of that if d is 0, and 2^-0.5 if d is huge.
@@ -69,7 +69,7 @@ class Tips(NamedTuple):
         """
         tip, on_rod, on_junction = self.vertices.T
         may_slide = (mesh.kinds[tip] == LANDING) & (np.bincount(tip)[tip] == 1)
-        opening = _units(mesh.points[tip] - mesh.points[on_rod])
+        opening = unit(mesh.points[tip] - mesh.points[on_rod])
         side = mesh.points[tip] - mesh.points[on_junction]
         length = (side * opening).sum(1)
         stiffness = SLIDE_STIFFNESS + (side**2).sum(1) / length**2 - 1
@@ -79,7 +79,3 @@ class Tips(NamedTuple):
         moves[tip[may_slide]] = (slides[:, None] * opening)[may_slide]
         is_early = lateness < -LATE
         return moves, self.vertices[is_early & ~may_slide], bool(is_early.any())
-
-
-def _units(vectors: Floats) -> Floats:
-    return vectors / (norms(vectors)[..., None] + 1e-300)
