@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import ConvexHull
+from tally import report
 
 import minsurf
 
@@ -101,12 +102,7 @@ def main(count="200", first="0"):
     warnings.simplefilter("ignore", minsurf.ConvergenceWarning)
     results = [attempt(seed) for seed in range(int(first), int(first) + int(count))]
     print(f"{count} random frames in two poses")
-    for name in "converged", "lawful", "agree":
-        missed = [result.seed for result in results if not getattr(result, name)]
-        print(f"{name}: {len(results) - len(missed)}; not the seeds {missed}")
-    slowest = max(results, key=lambda result: result.seconds)
-    print(f"median {np.median([result.seconds for result in results]):.1f} s")
-    print(f"slowest {slowest.seconds:.1f} s: seed {slowest.seed}, a {KINDS[slowest.seed % len(KINDS)]}")
+    report(results, ("converged", "lawful", "agree"), KINDS)
 
 
 if __name__ == "__main__":

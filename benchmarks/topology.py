@@ -6,6 +6,7 @@ import warnings
 from typing import NamedTuple
 
 import numpy as np
+from tally import report
 
 import minsurf
 
@@ -95,12 +96,7 @@ def main(count="200", topology="any"):
     warnings.simplefilter("ignore", minsurf.ConvergenceWarning)
     results = [attempt(seed, topology) for seed in range(int(count))]
     print(f"{count} random knots and links in two poses, topology={topology}")
-    for name in "converged", "embedded", "agree", "below_disk":
-        missed = [result.seed for result in results if not getattr(result, name)]
-        print(f"{name}: {len(results) - len(missed)}; not the seeds {missed}")
-    slowest = max(results, key=lambda result: result.seconds)
-    print(f"median {np.median([result.seconds for result in results]):.1f} s")
-    print(f"slowest {slowest.seconds:.1f} s: seed {slowest.seed}, a {KINDS[slowest.seed % len(KINDS)]}")
+    report(results, ("converged", "embedded", "agree", "below_disk"), KINDS)
 
 
 if __name__ == "__main__":
