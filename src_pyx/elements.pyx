@@ -269,19 +269,27 @@ cdef class AreaElements(ElementMatrices):
 
     If it `is_light`, the second derivative and `difference` take a rule with fewer points than the area does.
     Every method takes the positions `nodes` (n, d). An instance has scratch space, so it serves one thread.
+    If `cells` is None, a kernel is to `set_up` the instance.
     """
 
-    def __init__(self, const int[:, ::1] cells, reference, int d, bint is_light=True):
-        self.cells = cells
+    def __init__(self, cells, reference, int d, bint is_light=True):
         self.d = d
         self.rule = reference.area_rule
         self.matrix_rule = reference.light_rule if is_light else self.rule
         self.node_rule = reference.node_rule
+        if cells is not None:
+            self.set_up(cells)
+
+    cdef int set_up(self, const int[:, ::1] cells) except -1 nogil:
         cdef int k = cells.shape[1], rows = max(self.rule.by_node.shape[1], self.node_rule.by_node.shape[1])
-        cdef lanes* local = take_lanes(&self.pool, (padded(k) + 2 * rows) * d)
-        cdef lanes* tangents = local + padded(k) * d
+        release(&self.pool)
+        cdef lanes* local = take_lanes(&self.pool, (padded(k) + 2 * rows) * self.d)
+        cdef lanes* tangents = local + padded(k) * self.d
         cdef Metric* metrics = <Metric*>take(&self.pool, rows // 2 * sizeof(Metric))
-        self.state = Elements(&cells[0, 0], k, local, tangents, tangents + rows * d, metrics)
+        self.cells = cells
+        self.state = Elements(&cells[0, 0], k, local, tangents, tangents + rows * self.d, metrics)
+        self.widest = 0
+        return 0
 
     def __dealloc__(self):
         release(&self.pool)
@@ -331,26 +339,33 @@ cdef class AreaElements(ElementMatrices):
         To second order, that is the area by which `other` exceeds a minimal surface `nodes`. It has its own
         `cells`, of no higher order, and the `rule` gives its slopes at the points of the light one.
         """
+        result = np.empty(self.cells.shape[0])
+        cdef double[::1] out = result
+        with nogil:
+            self.compare(&nodes[0, 0], &other[0, 0], cells, rule, &out[0])
+        return result
+
+    cdef int compare(
+        self, const double* nodes, const double* other, const int[:, ::1] cells, Rule rule, double* out
+    ) except -1 nogil:
+        """`out` (m,) gets the `difference`."""
         if rule.points != self.matrix_rule.points or cells.shape[1] > self.state.k:
             raise ValueError("the other surface's rule or order does not fit")
         cdef int m = self.cells.shape[0], b, which, count
-        result = np.empty(m)
-        cdef double[::1] out = result
         cdef Elements others = self.state
         cdef int[LANES] elements
         cdef Py_ssize_t effort = 0
         cdef lanes total
         others.cells = &cells[0, 0]
         others.k = cells.shape[1]
-        with nogil:
-            for b in range(batch_count(m)):
-                count_work(&effort, self.state.k * self.rule.points)
-                count = consecutive(b * LANES, m, elements)
-                frame_batch(&self.state, self.d, &nodes[0, 0], elements, self.matrix_rule)
-                compare_batch(&others, self.d, &other[0, 0], elements, rule, &total)
-                for which in range(count):
-                    out[elements[which]] = 0.5 * max(lane(&total)[which], 0) + 1e-300
-        return result
+        for b in range(batch_count(m)):
+            count_work(&effort, self.state.k * self.rule.points)
+            count = consecutive(b * LANES, m, elements)
+            frame_batch(&self.state, self.d, nodes, elements, self.matrix_rule)
+            compare_batch(&others, self.d, other, elements, rule, &total)
+            for which in range(count):
+                out[elements[which]] = 0.5 * max(lane(&total)[which], 0) + 1e-300
+        return 0
 
     def normals(self, const double[:, ::1] nodes, const int[::1] starts):
         """Directions (unknowns, d), with those of node v from row `starts[v]`.

@@ -9,13 +9,12 @@ from libc.string cimport memcpy, memset
 
 from minsurf._kernels.dense cimport dot
 from minsurf._kernels.memory cimport release, take
+from minsurf._kernels.views cimport as_real_blocks, as_real_rows, as_reals
 from minsurf._kernels.volume cimport MOMENTS
-
-import numpy as np
 
 ROUNDING = 4e-15
 STRAIN = 0.4  # by which one step may stretch or turn a triangle; a well-shaped one then stays right side out
-MOST_STRAIN = STRAIN
+globals()["STRAIN"] = STRAIN
 cdef double JUMP = 0.7  # of the largest edge: a contact line that jumps further may land anywhere
 
 
@@ -45,36 +44,54 @@ def strain(const int[:, ::1] elements, const double[:, ::1] points, const double
 
 
 cdef class Energy:
-    """Of `elements` with `count` nodes and sides like `side`, and of a posed `body` or None.
+    """Of the nodes of a `layout`, and of a posed `body` or None."""
 
-    `largest` is the length of the longest edges that the problem's meshes have.
-    """
-
-    def __init__(
-        self, AreaElements elements not None, int count, Side side not None, Guides guides not None,
-        BodyTerms body, double largest
-    ):
-        self.elements = elements
-        self.count = count
-        self.d = elements.d
-        self.side = side
-        self.guides = guides
+    def __init__(self, Layout layout not None, BodyTerms body):
+        self.layout = layout
+        self.elements = layout.elements
+        self.d = layout.dim
+        self.side = layout.side
+        self.guides = layout.guides
         self.body = body
         self.has_body = body is not None
-        self.largest = largest
+        self.largest = layout.setting.largest
 
     def at(self, const double[:, ::1] nodes):
         """The Iterate with a copy of these `nodes` (n, d)."""
         cdef Iterate result = Iterate(self)
-        result.load(nodes)
+        self.take_derivatives(&result.state, &result.room.pool)
+        self.take_state(&result.state, &result.room.pool)
+        self.load(nodes, &result.state)
         with nogil:
             self.evaluate(&result.state)
         return result
 
+    cdef int take_state(self, State* out, Pool* pool) except -1 nogil:
+        """Give a state room for its nodes, and for what it has by element."""
+        cdef size_t size = <size_t>self.layout.count * self.d, m = self.elements.cells.shape[0]
+        out.nodes = <double*>take(pool, (size + 2 * m) * sizeof(double))
+        out.areas = out.nodes + size
+        out.alignment = out.areas + m
+        return 0
+
+    cdef int take_derivatives(self, State* out, Pool* pool) except -1 nogil:
+        cdef size_t size = <size_t>self.layout.count * self.d, fields = 2 + MOMENTS if self.has_body else 1
+        out.gradient = out.pull = <double*>take(pool, fields * size * sizeof(double))
+        if self.has_body:
+            out.gradient = out.pull + size
+            out.filled.slopes = out.gradient + size
+        return 0
+
+    cdef int load(self, const double[:, ::1] nodes, State* out) except -1:
+        if nodes.shape[0] != self.layout.count or nodes.shape[1] != self.d:
+            raise ValueError("the nodes are those of another space")
+        memcpy(out.nodes, &nodes[0, 0], nodes.shape[0] * nodes.shape[1] * sizeof(double))
+        return 0
+
     cdef int evaluate(self, State* state) except -1 nogil:
         """Set the rest of a state from its nodes."""
         state.inverted = self.elements.integrate(
-            state.nodes, self.count, state.areas, state.alignment, state.pull, &state.area
+            state.nodes, self.layout.count, state.areas, state.alignment, state.pull, &state.area
         )
         state.energy = state.area
         if self.has_body:
@@ -89,7 +106,7 @@ cdef class Energy:
         """`out` (n,) gets each element's amount, shared equally among its nodes."""
         cdef int k = self.elements.cells.shape[1], e, i
         cdef double share
-        memset(out, 0, self.count * sizeof(double))
+        memset(out, 0, self.layout.count * sizeof(double))
         for e in range(self.elements.cells.shape[0]):
             share = amounts[e] / k
             for i in range(k):
@@ -97,64 +114,38 @@ cdef class Energy:
 
 
 cdef class Iterate:
-    """Nodes with their energy. It has the fields of its `State`, and of a body's `Filled`.
+    """Nodes with their energy. It has the fields of its `State`, and of a body's `Filled`."""
 
-    Its derivatives share their room with those of a `sibling`, and are of whichever was evaluated last.
-    """
-
-    def __init__(self, Energy energy not None, Iterate sibling=None):
-        cdef Py_ssize_t size = <Py_ssize_t>energy.count * energy.d, m = energy.elements.cells.shape[0]
-        cdef double[::1] derivatives
+    def __init__(self, Energy energy not None):
         self.owner = energy
-        if sibling is not None:
-            self.derivatives = sibling.derivatives
-            self.state = sibling.state
-        else:
-            derivatives = self.derivatives = np.empty(size * (2 + MOMENTS if energy.has_body else 1))
-            self.state.gradient = self.state.pull = &derivatives[0]
-            if energy.has_body:
-                self.state.gradient = self.state.pull + size
-                self.state.filled.slopes = self.state.gradient + size
-        self.block = np.empty(size + 2 * m)
-        cdef double[::1] block = self.block
-        self.state.nodes = &block[0]
-        self.state.areas = self.state.nodes + size
-        self.state.alignment = self.state.areas + m
+        self.room = Room.__new__(Room)
 
-    cdef int load(self, const double[:, ::1] nodes) except -1:
-        if nodes.shape[0] != self.owner.count or nodes.shape[1] != self.owner.d:
-            raise ValueError("the nodes are those of another space")
-        memcpy(self.state.nodes, &nodes[0, 0], nodes.shape[0] * nodes.shape[1] * sizeof(double))
-        return 0
-
-    cdef object part(self, const double* first, Py_ssize_t size):
-        return self.block[first - self.state.nodes : first - self.state.nodes + size]
-
-    cdef object derivative(self, const double* first, Py_ssize_t fields):
-        cdef Py_ssize_t start = first - self.state.pull, d = self.owner.d
-        return self.derivatives[start : start + fields * self.owner.count * d].reshape(-1, d)
+    cdef object field(self, const double* values):
+        if values == NULL:
+            raise ValueError("this iterate is yet to be found")
+        return self.room.real_rows(as_real_rows(values, self.owner.layout.count, self.owner.d))
 
     @property
     def nodes(self):
         if self.node_view is None:
-            self.node_view = self.block[: self.state.areas - self.state.nodes].reshape(-1, self.owner.d)
+            self.node_view = self.field(self.state.nodes)
         return self.node_view
 
     @property
     def areas(self):
-        return self.part(self.state.areas, self.state.alignment - self.state.areas)
+        return self.room.reals(as_reals(self.state.areas, self.state.alignment - self.state.areas))
 
     @property
     def alignment(self):
-        return self.part(self.state.alignment, self.state.alignment - self.state.areas)
+        return self.room.reals(as_reals(self.state.alignment, self.state.alignment - self.state.areas))
 
     @property
     def pull(self):
-        return self.derivative(self.state.pull, 1)
+        return self.field(self.state.pull)
 
     @property
     def gradient(self):
-        return self.derivative(self.state.gradient, 1)
+        return self.field(self.state.gradient)
 
     @property
     def area(self):
@@ -180,7 +171,9 @@ cdef class Iterate:
     @property
     def slopes(self):
         """Of a body's moments, (4, n, 3)."""
-        return self.derivative(self.state.filled.slopes, MOMENTS).reshape(MOMENTS, -1, 3)
+        return self.room.real_blocks(
+            as_real_blocks(self.state.filled.slopes, MOMENTS, self.owner.layout.count, 3)
+        )
 
 
 cdef class Motions:
@@ -190,20 +183,21 @@ cdef class Motions:
     `is_free`, each node with unknowns has one along every axis, less what the supports block.
     """
 
-    def __init__(self, Energy energy not None, const int[::1] starts, bint is_free=False):
+    def __init__(self, Energy energy not None, bint is_free):
         self.energy = energy
-        self.starts = starts
-        self.unknowns = starts[energy.count]
         self.is_free = is_free
-        cdef bint has_band = is_free or energy.guides.line_count or energy.guides.has_hooks
-        cdef int width = (energy.d if is_free else energy.d - 2) * has_band
-        cdef size_t size = <size_t>self.unknowns * (energy.d + width)
-        cdef double* rows = <double*>take(&self.pool, size * sizeof(double))
-        self.moves = Moves(
-            energy.count, energy.d, &starts[0], rows, rows + <size_t>self.unknowns * energy.d, width
-        )
-        if energy.has_body:
-            self.spare = <double*>take(&self.pool, 3 * <size_t>energy.count * sizeof(double))
+
+    cdef int set_up(self, const int[::1] starts) except -1 nogil:
+        cdef int count = self.energy.layout.count, d = self.energy.d
+        cdef int width = d if self.is_free else (d - 2) * self.energy.guides.has_band
+        release(&self.pool)
+        self.starts = starts
+        self.unknowns = starts[count]
+        cdef double* rows = <double*>take(&self.pool, <size_t>self.unknowns * (d + width) * sizeof(double))
+        self.moves = Moves(count, d, &starts[0], rows, rows + <size_t>self.unknowns * d, width)
+        if self.energy.has_body:
+            self.spare = <double*>take(&self.pool, 3 * <size_t>count * sizeof(double))
+        return 0
 
     def __dealloc__(self):
         release(&self.pool)
@@ -264,7 +258,7 @@ cdef class Motions:
             return length
         self.displace(nodes, amounts, 1, self.spare)
         length = min(length, reach / largest_of(amounts, self.unknowns))
-        return min(length, MOST_STRAIN / (self.energy.strain(nodes, self.spare) + 1e-300))
+        return min(length, STRAIN / (self.energy.strain(nodes, self.spare) + 1e-300))
 
 
 cdef void add_drift(Moves* moves, const double* drift) noexcept nogil:

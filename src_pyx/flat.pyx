@@ -3,14 +3,16 @@
 from libc.math cimport atan2, fabs, pi, sin, sqrt
 
 from minsurf._kernels.dense cimport corner_dot, cross, distance, double_area, hinge_cosine, shape, vectorised
-from minsurf._kernels.memory cimport Pool, release, take_ints, take_zeros
-from minsurf._kernels.sheet cimport INNER, is_branch_point
+from minsurf._kernels.memory cimport Pool, release, take_zeros
 from minsurf._kernels.triangulation cimport after, before, other_slot
 
 import numpy as np
 
+THIN_SHARE = 0.025  # of the triangles that may have an angle below about 20 degrees
+globals()["THIN_SHARE"] = THIN_SHARE
 
-def total_area(const double[:, ::1] x, const int[:, ::1] elements):
+
+cpdef double total_area(const double[:, ::1] x, const int[:, ::1] elements) noexcept nogil:
     cdef double total = 0
     cdef int t
     for t in range(elements.shape[0]):
@@ -20,33 +22,38 @@ def total_area(const double[:, ::1] x, const int[:, ::1] elements):
     return 0.5 * total
 
 
-def cotangent_system(const double[:, ::1] x, const int[:, ::1] elements, const double[:, ::1] values):
-    """The elements' cotangent matrices (m, 3, 3), and their sum applied to `values` (n, k), negated."""
+cdef void add_cotangents(
+    const double[:, ::1] x, const int[:, ::1] elements, const double[:, ::1] values,
+    double[:, :, ::1] matrices, double[:, ::1] loads
+) noexcept nogil:
+    """The `matrices` and `loads`, which are zero on entry, get the `cotangent_system`."""
     cdef int d = x.shape[1], t, i, k, a, b
-    result = np.zeros((elements.shape[0], 3, 3)), np.zeros((x.shape[0], values.shape[1]))
-    cdef double[:, :, ::1] matrices = result[0]
-    cdef double[:, ::1] loads = result[1]
     cdef double[3] dots
     cdef double twice, weight, pull
-    with nogil:
-        for t in range(elements.shape[0]):
-            for i in range(3):
-                dots[i] = corner_dot(
-                    &x[elements[t, i], 0], &x[elements[t, after(i)], 0], &x[elements[t, before(i)], 0], d
-                )
-            twice = double_area(&x[elements[t, 0], 0], &x[elements[t, 1], 0], &x[elements[t, 2], 0], d)
-            twice += 1e-9 * (dots[0] + dots[1] + dots[2]) + 1e-300  # keeps a flattened triangle finite
-            for i in range(3):
-                a = after(i)
-                b = before(i)
-                weight = 0.5 * dots[i] / twice
-                matrices[t, a, b] = matrices[t, b, a] = -weight
-                matrices[t, a, a] += weight
-                matrices[t, b, b] += weight
-                for k in range(values.shape[1]):
-                    pull = weight * (values[elements[t, b], k] - values[elements[t, a], k])
-                    loads[elements[t, a], k] += pull
-                    loads[elements[t, b], k] -= pull
+    for t in range(elements.shape[0]):
+        for i in range(3):
+            dots[i] = corner_dot(
+                &x[elements[t, i], 0], &x[elements[t, after(i)], 0], &x[elements[t, before(i)], 0], d
+            )
+        twice = double_area(&x[elements[t, 0], 0], &x[elements[t, 1], 0], &x[elements[t, 2], 0], d)
+        twice += 1e-9 * (dots[0] + dots[1] + dots[2]) + 1e-300  # keeps a flattened triangle finite
+        for i in range(3):
+            a = after(i)
+            b = before(i)
+            weight = 0.5 * dots[i] / twice
+            matrices[t, a, b] = matrices[t, b, a] = -weight
+            matrices[t, a, a] += weight
+            matrices[t, b, b] += weight
+            for k in range(values.shape[1]):
+                pull = weight * (values[elements[t, b], k] - values[elements[t, a], k])
+                loads[elements[t, a], k] += pull
+                loads[elements[t, b], k] -= pull
+
+
+def cotangent_system(const double[:, ::1] x, const int[:, ::1] elements, const double[:, ::1] values):
+    """The elements' cotangent matrices (m, 3, 3), and their sum applied to `values` (n, k), negated."""
+    result = np.zeros((elements.shape[0], 3, 3)), np.zeros((x.shape[0], values.shape[1]))
+    add_cotangents(x, elements, values, result[0], result[1])
     return result
 
 
@@ -86,24 +93,6 @@ def creases(const double[:, ::1] x, const int[:, ::1] elements, const int[:, ::1
     return result
 
 
-def sharp_creases(
-    const double[:, ::1] x, const int[:, ::1] elements, const int[:, ::1] neighbours, double sharp
-):
-    """The least cosine of any bend, and the sum of the squared longest sides beside those below `sharp`."""
-    cdef int m = elements.shape[0], t
-    cdef Pool pool = Pool(NULL)
-    cdef double* longest = take_zeros(&pool, 2 * <size_t>m)
-    cdef double* cosines = longest + m
-    cdef double least = 1, squares = 0
-    find_creases(&x[0, 0], x.shape[1], elements, neighbours, longest, cosines)
-    for t in range(m):
-        least = min(least, cosines[t])
-        if cosines[t] < sharp:
-            squares += longest[t] * longest[t]
-    release(&pool)
-    return least, squares
-
-
 cdef struct Turn:
     # An angle, as whole turns and a direction. Adding to it takes no inverse tangent.
     double whole, x, y
@@ -125,13 +114,9 @@ cdef inline void add_angle(Turn* turn, double x, double y) noexcept nogil:
             turn.y *= 1e100
 
 
-def angle_sums(const double[:, ::1] x, const int[:, ::1] elements, const int[::1] label):
-    """The sum of the angles at each vertex (n,), and whether that makes it a branch point (n,)."""
+cpdef int sum_angles(const double[:, ::1] x, const int[:, ::1] elements, double[::1] out) except -1 nogil:
+    """`out` (n,) gets the sum of the angles at each vertex."""
     cdef int d = x.shape[1], t, i, v
-    sums = np.empty(x.shape[0])
-    branched = np.empty(x.shape[0], bool)
-    cdef double[::1] total = sums
-    cdef unsigned char[::1] flags = branched
     cdef Pool pool = Pool(NULL)
     cdef Turn* turns = <Turn*>take_zeros(&pool, 3 * x.shape[0])
     cdef double twice, cosine
@@ -144,13 +129,12 @@ def angle_sums(const double[:, ::1] x, const int[:, ::1] elements, const int[::1
             cosine = corner_dot(&x[v, 0], &x[elements[t, after(i)], 0], &x[elements[t, before(i)], 0], d)
             add_angle(turns + v, cosine, twice)
     for v in range(x.shape[0]):
-        total[v] = pi * (2 * turns[v].whole + 1) - atan2(turns[v].y + 0.0, -turns[v].x)
-        flags[v] = is_branch_point(total[v], label[v] == INNER)
+        out[v] = pi * (2 * turns[v].whole + 1) - atan2(turns[v].y + 0.0, -turns[v].x)
     release(&pool)
-    return sums, branched
+    return 0
 
 
-def thin_share(const double[:, ::1] x, const int[:, ::1] elements):
+cpdef double thin_share(const double[:, ::1] x, const int[:, ::1] elements) noexcept nogil:
     """The share of the triangles that have an angle below 21 degrees."""
     cdef int t, count = 0
     cdef double least = sin(21 * pi / 180) ** 2
@@ -159,97 +143,6 @@ def thin_share(const double[:, ::1] x, const int[:, ::1] elements):
             &x[elements[t, 0], 0], &x[elements[t, 1], 0], &x[elements[t, 2], 0], x.shape[1]
         )
     return count / <double>elements.shape[0]
-
-
-cdef int loop_start(
-    int v, const int[::1] following, const int[::1] label, const double[::1] parameter
-) noexcept nogil:
-    """The vertex at which the loop through v begins: at the least parameter of its first wire.
-
-    A loop on supports alone begins where it goes from one to the next, if it does.
-    """
-    cdef int first = v, a = following[v]
-    while a != v:
-        if label[a] >= 0:
-            if not 0 <= label[first] <= label[a]:
-                first = a
-            elif label[a] == label[first] and parameter[a] < parameter[first]:
-                first = a
-        a = following[a]
-    if label[first] < 0:
-        while label[following[a]] == label[a] and following[a] != v:
-            a = following[a]
-        first = following[a]
-    return first
-
-
-def trace_boundary(
-    const int[:, ::1] elements, const int[:, ::1] neighbours, const int[::1] following, const int[::1] label,
-    const double[::1] parameter
-):
-    """The k boundary edges of a `FlatMesh`, loop after loop, in the direction of `following`.
-
-    Returns each edge's two vertices (k, 2), its side 3 t + i, whether it runs against that side's
-    direction, its label, the edge before it, where each loop starts, with k at the end, and the
-    vertices' parameters (k, 2).
-    """
-    cdef int n = following.shape[0], t, i, a, b, v, count = 0, loops = 0
-    for v in range(n):
-        count += following[v] >= 0
-    table = np.empty((5, count + 1), np.int32)
-    pairs = np.empty((count, 2), np.int32)
-    parameters = np.empty((count, 2))
-    cdef int[:, ::1] rows = table, ends = pairs
-    cdef double[:, ::1] at = parameters
-    cdef int* sides = &rows[0, 0]
-    cdef int* against = &rows[1, 0]
-    cdef int* labels = &rows[2, 0]
-    cdef int* previous = &rows[3, 0]
-    cdef int* starts = &rows[4, 0]
-    cdef Pool pool = Pool(NULL)
-    cdef int* side_at = take_ints(&pool, n, -1)
-    count = 0
-    for t in range(elements.shape[0]):
-        for i in range(3):
-            if neighbours[t, i] < 0:
-                a = elements[t, after(i)]
-                b = elements[t, before(i)]
-                side_at[a if following[a] == b else b] = 3 * t + i
-    for v in range(n):
-        if side_at[v] < 0:
-            continue
-        starts[loops] = count
-        a = loop_start(v, following, label, parameter)
-        while side_at[a] >= 0:
-            ends[count, 0] = a
-            ends[count, 1] = following[a]
-            at[count, 0] = parameter[a]
-            at[count, 1] = parameter[following[a]]
-            sides[count] = side_at[a]
-            against[count] = elements[side_at[a] // 3, after(side_at[a] % 3)] != a
-            labels[count] = label[a]
-            previous[count] = count - 1
-            count += 1
-            side_at[a] = -1
-            a = following[a]
-        previous[starts[loops]] = count - 1
-        loops += 1
-    starts[loops] = count
-    release(&pool)
-    return pairs, *table[:4, :count], table[4, :loops + 1], parameters
-
-
-def find_arcs(const int[::1] label, const int[::1] previous, const int[::1] starts):
-    """For each longest run of a `Rim`'s edges with one label: that, their slice, and if it is a loop."""
-    cdef int k = label.shape[0], loop, low, e
-    arcs = []
-    for loop in range(starts.shape[0] - 1):
-        low = starts[loop]
-        for e in range(low + 1, starts[loop + 1] + 1):
-            if e == starts[loop + 1] or label[e] != label[low]:
-                arcs.append((label[low], slice(low, e), label[(previous[low] + k) % k] == label[low]))
-                low = e
-    return arcs
 
 
 def crosses(const double[:, ::1] first, const double[:, ::1] second):

@@ -13,6 +13,7 @@ from libc.string cimport memcpy, memset
 from minsurf._kernels.batches cimport matrix_side
 from minsurf._kernels.dense cimport LANES, ZERO, lane, padded, subtract_product, unrolled, vectorised
 from minsurf._kernels.memory cimport Pool, release, take, take_lanes, take_zeros
+from minsurf._kernels.mesh cimport Links
 from minsurf._kernels.pattern cimport Front, complement_size, trapezoid
 from minsurf._kernels.signals cimport count_work
 from minsurf._kernels.substitution cimport backward, backward_inner, forward, forward_inner
@@ -35,17 +36,15 @@ cdef class StoredMatrices(ElementMatrices):
     With `rows` (m,), element e has the matrix `values[rows[e]]`, or none if that is negative.
     """
 
-    cdef const double[:, :, ::1] values
-    cdef const int[::1] rows
-
     def __init__(self, const double[:, :, ::1] values, const int[::1] rows=None):
         self.values = values
         self.rows = rows
+        self.has_rows = rows is not None
 
     cdef void add(self, const Batch* batch, lanes* out) noexcept nogil:
         cdef int side = matrix_side(batch.slots), row, which, i, j
         for which in range(LANES):
-            row = batch.elements[which] if self.rows is None else self.rows[batch.elements[which]]
+            row = self.rows[batch.elements[which]] if self.has_rows else batch.elements[which]
             if row < 0:
                 continue
             for i in range(batch.slots):
@@ -303,13 +302,16 @@ cdef int eliminate(LDL self, Work* w) except -1 nogil:
 cdef class LDL(Pattern):
     """Solves with a matrix of this pattern, which `factorise` may set often. It serves one thread."""
 
-    def __init__(self, tree, cells, counts):
-        Pattern.__init__(self, tree, cells, counts)
-        self.storage = np.empty(self.inner_entries * LANES + self.entries + 2 * LANES)
-        self.inner_rows = <lanes*>&self.storage[0]
+    cdef int set_up(
+        self, Links links, const int[:, ::1] cells, const unsigned char[::1] counts
+    ) except -1 nogil:
+        cdef Pool* pool = &self.room.pool
+        Pattern.set_up(self, links, cells, counts)
+        self.inner_rows = take_lanes(pool, self.inner_entries + self.entries // LANES + 3)
         self.rows = <double*>(self.inner_rows + self.inner_entries)
-        self.vector = take_zeros(&self.pool, self.unknowns + 1) + 1
-        self.local = take_zeros(&self.pool, max(self.widest_front + LANES, self.widest_element * LANES))
+        self.vector = take_zeros(pool, self.unknowns + 1) + 1
+        self.local = take_zeros(pool, max(self.widest_front + LANES, self.widest_element * LANES))
+        return 0
 
     def factorise(self, list terms not None, const double[:, ::1] band=None, bint definite=True):
         """Factorise the sum of the ElementMatrices `terms`. Returns whether `solve` may be called.
@@ -381,25 +383,20 @@ cdef class LDL(Pattern):
                     solution[u, column] = self.vector[u]
         return result
 
-    def corrected(self, const double[:, ::1] values, const double[:, ::1] loads, double factor):
-        """New `values` (nodes, k), plus `factor` times the solution for each column of `loads` (nodes, k).
+    cdef void correct(self, double[:, ::1] values, const double[:, ::1] loads, double factor) noexcept nogil:
+        """Add to `values` (nodes, k) `factor` times the solution for each column of `loads` (nodes, k).
 
         No node may have more than one unknown.
         """
-        result = np.empty((values.shape[0], values.shape[1]))
-        cdef double[:, ::1] out = result
         cdef int v, column
-        with nogil:
-            for column in range(values.shape[1]):
-                for v in range(values.shape[0]):
-                    if self.start[v + 1] > self.start[v]:
-                        self.vector[self.start[v]] = loads[v, column]
-                self.substitute()
-                for v in range(values.shape[0]):
-                    out[v, column] = values[v, column]
-                    if self.start[v + 1] > self.start[v]:
-                        out[v, column] += factor * self.vector[self.start[v]]
-        return result
+        for column in range(values.shape[1]):
+            for v in range(values.shape[0]):
+                if self.start[v + 1] > self.start[v]:
+                    self.vector[self.start[v]] = loads[v, column]
+            self.substitute()
+            for v in range(values.shape[0]):
+                if self.start[v + 1] > self.start[v]:
+                    values[v, column] += factor * self.vector[self.start[v]]
 
     cdef void substitute(self) noexcept nogil:
         """Turn the loads in `vector` into the solution."""

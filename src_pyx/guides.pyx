@@ -6,6 +6,8 @@ from libc.string cimport memcpy, memset
 from minsurf._kernels.copies cimport copied, copy_back
 from minsurf._kernels.dense cimport MAX_DIM, complete_basis, corner_dot, dot, orthonormalise
 from minsurf._kernels.memory cimport release, take
+from minsurf._kernels.mesh cimport Arc
+from minsurf._kernels.sheet cimport SLIDING
 from minsurf._kernels.surfaces cimport Surface
 
 import numpy as np
@@ -72,38 +74,102 @@ cdef void block_along(const double* normal, Moves* moves, Py_ssize_t row) noexce
                 moves.band[(row + i) * moves.width + j - i] += rest[i] * rest[j] / square
 
 
-cdef class Guides:
-    """The contact `lines` of a rim whose edges have the nodes `rim_nodes` (k, p + 1). It serves one thread.
+cdef inline bint is_sliding(const Line* line, int place) noexcept nogil:
+    return line.sliding == line.nodes or 0 < place <= line.count
 
-    Each line is a Surface, a slice of the edges, and whether it is closed. With `has_hooks`, a subclass has
-    the last word on nodes of its own: through `place` after each move, and through `steer` before it.
+
+cdef bint any_side_holds(Surface plate, const double* p, const double* q) noexcept nogil:
+    cdef int side
+    for side in range(plate.sides):
+        if plate.is_at_side(p, side) and plate.is_at_side(q, side):
+            return True
+    return False
+
+
+cdef void fill_plate_corners(Surface plate, const Line* line, double[:, ::1] points) noexcept nogil:
+    """Where an edge cuts from one side of a plate to the next, move its nearer end into the corner."""
+    cdef int sides = plate.sides, e, side, behind
+    cdef bint a, b
+    cdef const double* corner
+    cdef double* p
+    cdef double* q
+    for e in range(line.edges):
+        p = &points[line.nodes[e], 0]
+        q = &points[line.nodes[e + 1], 0]
+        if any_side_holds(plate, p, q):
+            continue
+        for side in range(sides):
+            behind = (side + sides - 1) % sides  # corner i lies between sides i - 1 and i
+            if (plate.is_at_side(p, side) and plate.is_at_side(q, behind)) or (
+                plate.is_at_side(q, side) and plate.is_at_side(p, behind)
+            ):
+                corner = &plate.corners[side, 0]
+                a = is_sliding(line, e)
+                b = is_sliding(line, e + 1)
+                if a and not (b and corner_dot(corner, q, q, 3) < corner_dot(corner, p, p, 3)):
+                    memcpy(p, corner, 3 * sizeof(double))
+                elif b:
+                    memcpy(q, corner, 3 * sizeof(double))
+
+
+cdef class Guides:
+    """The contact lines of a rim on the supports of a `setting`. It serves one thread.
+
+    They are those of the vertices of the `links`, or else a `Layout` sets them. At the `corners`, a subclass
+    has the last word: through `place` after each move, and through `steer` before it.
     """
 
-    def __init__(self, list lines not None, rim_nodes, bint has_hooks=False):
-        cdef const int[:, ::1] table
-        cdef Surface surface
+    def __init__(self, Setting setting not None, Links links=None):
+        self.setting = setting
+        if links is not None:
+            links.find_rim()
+            self.set_up(links, links.ends)
+
+    cdef int set_up(self, Links links, const int[:, ::1] rim_nodes) except -1 nogil:
+        """For a rim whose edges have these nodes (k, p + 1)."""
+        cdef const Arc* arc
         cdef Line* line
-        cdef int i
-        self.has_hooks = has_hooks
-        self.surfaces = []
-        if not lines:
-            return
-        table = rim_nodes
-        self.order = table.shape[1] - 1
-        self.lines = <Line*>take(&self.pool, len(lines) * sizeof(Line))
-        for surface, edges, closed in lines:
-            self.surfaces.append(surface)
-            self.on_plate |= surface.sides > 0
+        cdef int j, i, label
+        release(&self.pool)
+        self.room = self.line_count = self.corner_count = 0
+        self.on_plate = self.has_band = False
+        self.order = rim_nodes.shape[1] - 1
+        if self.setting.support_count == 0:
+            return 0
+        self.lines = <Line*>take(&self.pool, links.arc_count * sizeof(Line))
+        self.turns = <Corner*>take(&self.pool, links.arc_count * sizeof(Corner))
+        for j in range(links.arc_count):
+            arc = links.arcs + j
+            if arc.label >= 0:
+                continue
+            if not 0 <= SLIDING - arc.label < self.setting.support_count:
+                raise ValueError("the mesh slides on a support that there is not")
             line = self.lines + self.line_count
-            line.surface = <void*>surface
-            line.first = edges.start
-            line.edges = edges.stop - edges.start
+            line.surface = self.setting.surfaces[SLIDING - arc.label]
+            line.first = arc.first
+            line.edges = arc.stop - arc.first
             line.nodes = <int*>take(&self.pool, (line.edges * self.order + 1) * sizeof(int))
             for i in range(line.edges):
-                memcpy(line.nodes + i * self.order, &table[line.first + i, 0], table.shape[1] * sizeof(int))
-            line.sliding = line.nodes if closed else line.nodes + 1
-            line.count = line.edges * self.order - (not closed)
+                memcpy(line.nodes + i * self.order, &rim_nodes[arc.first + i, 0], rim_nodes.strides[0])
+            line.sliding = line.nodes if arc.closed else line.nodes + 1
+            line.count = line.edges * self.order - (not arc.closed)
             self.line_count += 1
+            self.has_band = True
+            self.on_plate |= (<Surface>line.surface).sides > 0
+            label = links.edge_label[links.previous[arc.first]]
+            if label < 0 and not arc.closed:
+                self.turns[self.corner_count] = Corner(SLIDING - label, SLIDING - arc.label, line.nodes[0])
+                self.corner_count += 1
+        return 0
+
+    cdef int join(self, const int[:, ::1] cells, Side side, unsigned char[::1] counts) except -1 nogil:
+        """A subclass may give nodes more unknowns than their `counts`."""
+        return 0
+
+    @property
+    def corners(self):
+        """For each, the numbers of the supports before and after it, and its node."""
+        return [(corner.before, corner.after, corner.node) for corner in self.turns[:self.corner_count]]
 
     def __dealloc__(self):
         release(&self.pool)
@@ -138,12 +204,25 @@ cdef class Guides:
             (<Surface>line.surface).move_onto(points, line.count, d)
             for i in range(line.count):
                 memcpy(nodes + <Py_ssize_t>line.sliding[i] * d, points + i * d, d * sizeof(double))
-        if self.has_hooks:
+        if self.corner_count:
             with gil:
-                placed = copied(nodes, count, d)
-                self.place(placed)
-                copy_back(placed, nodes, <Py_ssize_t>count * d)
+                call_place(self, nodes, count, d)
         return 0
+
+    cdef int rest(self, double[:, ::1] points) except -1 nogil:
+        """For vertices: `project` them, and put one in each corner of a plate that a line rounds."""
+        cdef int j
+        self.move_onto(&points[0, 0], points.shape[0], points.shape[1])
+        for j in range(self.line_count):
+            if (<Surface>self.lines[j].surface).sides:
+                fill_plate_corners(<Surface>self.lines[j].surface, self.lines + j, points)
+        return 0
+
+    def rested(self, points):
+        """A copy of the `points` (n, d), after `rest`."""
+        result = np.array(points, order="C")
+        self.rest(result)
+        return result
 
     def project(self, nodes):
         """Put the sliding `nodes` (n, d) back on their supports, in place, and return them."""
@@ -187,7 +266,7 @@ cdef class Guides:
                         <Surface>line.surface, points + i * d, gradient + v * d, 0,
                         moves.directions + row * d, moves.band + row
                     )
-        if self.has_hooks:
+        if self.corner_count:
             with gil:
                 call_steer(self, nodes, gradient, moves)
         return 0
@@ -284,7 +363,7 @@ cdef class Guides:
                 gaps[1, e] = fabs(missed)
         return 0
 
-    def turns_sharply(self, const double[:, ::1] nodes, double cosine):
+    cdef bint turns_sharply(self, const double[:, ::1] nodes, double cosine) noexcept nogil:
         """Whether a line that is not on a plate turns with less than this cosine at any node."""
         cdef int d = nodes.shape[1], j, i
         cdef const double* a
@@ -300,6 +379,12 @@ cdef class Guides:
                 if -corner_dot(x, a, b, d) < cosine * sqrt(corner_dot(x, a, a, d) * corner_dot(x, b, b, d)):
                     return True
         return False
+
+
+cdef int call_place(Guides guides, double* nodes, int count, int d) except -1:
+    placed = copied(nodes, count, d)
+    guides.place(placed)
+    return copy_back(placed, nodes, <Py_ssize_t>count * d)
 
 
 cdef int call_steer(Guides guides, const double* nodes, const double* gradient, Moves* moves) except -1:

@@ -18,8 +18,6 @@ SEMIDEFINITE = 0.5
 cdef double[BLENDS] EXACTNESS = [1.0, 0.98, 0.9, SEMIDEFINITE, 0.0]  # tried in turn, until one is definite
 cdef double SPRING = 1e-7  # for each unit of area: it keeps a body that is free to slide from being singular
 cdef double GOLDEN = (sqrt(5) - 1) / 2
-cdef int MARGIN_ITERATIONS = 2  # find the softest mode where that matters: if it is far the softest
-cdef double BEND_WEIGHT = 4.0  # a triangle's integral of |second fundamental form|^2, over 1 - cos(its bend)
 
 
 cdef inline double inner(const double* a, const double* b, Py_ssize_t n) noexcept nogil:
@@ -53,7 +51,7 @@ cdef int fill_band(Hessian h, const State* state, double exactness) noexcept nog
     if not h.energy.has_body:
         return width
     h.energy.lump(state.areas, h.masses)
-    for v in range(h.energy.count):
+    for v in range(h.energy.layout.count):
         for u in range(h.motions.starts[v], h.motions.starts[v + 1]):
             h.band[u] = (h.band[u] if width else 0) + SPRING * h.masses[v]
     return 1
@@ -61,7 +59,7 @@ cdef int fill_band(Hessian h, const State* state, double exactness) noexcept nog
 
 cdef void set_border(Hessian h, const State* state) noexcept nogil:
     """Each negative eigenvalue of C^T H^-1 C is one of H that the constraints take away."""
-    cdef Py_ssize_t n = h.unknowns, size = 3 * <Py_ssize_t>h.energy.count
+    cdef Py_ssize_t n = h.unknowns, size = 3 * <Py_ssize_t>h.energy.layout.count
     cdef double[MOMENTS * MOMENTS] values, axes
     cdef int c = h.constraints, i, j, k
     cdef double value, share
@@ -97,23 +95,34 @@ cdef object moves_of(Motions motions, const double* amounts):
 
 
 cdef class Hessian:
-    """Of an `energy`, along the `Motions` of the `solver`'s unknowns. It serves one thread.
+    """Of an `energy`, along the `Motions` of its layout's unknowns. It serves one thread.
 
-    Its factor lives in the solver, so it lasts until that is next used to factorise.
+    Its factor lives in the layout's solver, so it lasts until that is next used to factorise.
     """
 
-    def __init__(self, Energy energy not None, LDL solver not None, bint is_free=False):
+    def __init__(self, Energy energy not None, bint is_free=False):
         self.energy = energy
-        self.solver = solver
-        self.motions = Motions(energy, solver.start, is_free)
-        self.unknowns = solver.unknowns
+        self.solver = energy.layout.factors
+        self.motions = Motions(energy, is_free)
         self.constraints = energy.body.constraints if energy.has_body else 0
-        cdef int rows = 1 + 2 * self.constraints + max(self.motions.moves.width, energy.has_body)
-        self.masses = <double*>take(&self.pool, (energy.count + rows * self.unknowns) * sizeof(double))
-        self.loads = self.masses + energy.count
+
+    cdef int set_up(self) except -1 nogil:
+        """For the layout as it is now."""
+        if <void*>self.solver != <void*>self.energy.layout.factors:
+            raise ValueError("the solver has been forgotten")
+        self.energy.layout.analyse()
+        self.motions.set_up(self.solver.start)
+        self.unknowns = self.solver.unknowns
+        self.blend = 0
+        cdef Py_ssize_t count = self.energy.layout.count
+        cdef int rows = 1 + 2 * self.constraints + max(self.motions.moves.width, <int>self.energy.has_body)
+        release(&self.pool)
+        self.masses = <double*>take(&self.pool, (count + rows * self.unknowns) * sizeof(double))
+        self.loads = self.masses + count
         self.normals = self.loads + self.unknowns
         self.responses = self.normals + self.constraints * self.unknowns
         self.band = self.responses + self.constraints * self.unknowns
+        return 0
 
     def __dealloc__(self):
         release(&self.pool)
@@ -210,7 +219,7 @@ cdef class Hessian:
         """The sum of the squared `amounts` (unknowns,), each times the weight of its node."""
         cdef double total = 0
         cdef int v, u
-        for v in range(self.energy.count):
+        for v in range(self.energy.layout.count):
             for u in range(self.motions.starts[v], self.motions.starts[v + 1]):
                 total += weights[v] * amounts[u] * amounts[u]
         return total
@@ -229,7 +238,7 @@ cdef class Hessian:
             out[u] = even - <long long>even - 0.25
         for _ in range(iterations):
             before = self.weighted_square(weights, out)
-            for v in range(self.energy.count):
+            for v in range(self.energy.layout.count):
                 for u in range(self.motions.starts[v], self.motions.starts[v + 1]):
                     out[u] *= weights[v]
             self.respond(out, out)
@@ -243,6 +252,7 @@ cdef class Hessian:
         """Become the most exact blend that is `definite`, or else the true one. False if that fails."""
         cdef bint is_regular
         with nogil:
+            self.set_up()
             if definite:
                 is_regular = self.factorise_most_exact(&iterate.state)
             else:
@@ -299,22 +309,3 @@ cdef class Hessian:
             self.find_step(&iterate.state, &step)
         release(&scratch)
         return step.multipliers[0]
-
-    def margin(self, Iterate iterate not None, const double[::1] bends, const unsigned char[::1] folded):
-        """The least |nu| with H u = nu (|A|^2 + 1 / area) u, which no change of scale alters.
-
-        The curvature A comes from the cosines of the elements' `bends` (m,), unless they are `folded`.
-        """
-        cdef Pool scratch = Pool(NULL)
-        cdef double* weights = take_zeros(&scratch, bends.shape[0])
-        cdef double margin
-        cdef int e
-        with nogil:
-            for e in range(bends.shape[0]):
-                weights[e] = iterate.state.areas[e] / iterate.state.area
-                if not folded[e]:
-                    weights[e] += BEND_WEIGHT * (1 - bends[e])
-            self.energy.lump(weights, self.masses)
-            margin = self.softest_mode(self.masses, MARGIN_ITERATIONS, self.loads)
-        release(&scratch)
-        return margin

@@ -73,21 +73,29 @@ cdef vectorised transfer_batch(
                 x[k] = origin[k] + lane(values + i * d + k)[which]
 
 
+cdef int transfer_into(
+    const double* nodes, int d, const int[:, ::1] cells, const double[:, ::1] matrix,
+    const int[:, ::1] new_cells, double* out
+) except -1 nogil:
+    cdef Pool pool = Pool(NULL)
+    cdef lanes* local = take_lanes(&pool, (cells.shape[1] + matrix.shape[1]) * d)
+    cdef int[LANES] elements
+    cdef int b, size
+    for b in range(batch_count(cells.shape[0])):
+        size = consecutive(b * LANES, cells.shape[0], elements)
+        transfer_batch(nodes, d, cells, matrix, new_cells, elements, size, local, out)
+    release(&pool)
+    return 0
+
+
 def transfer(
     const double[:, ::1] nodes, const int[:, ::1] cells, const double[:, ::1] matrix,
     const int[:, ::1] new_cells, int count
 ):
     """The `count` nodes of `new_cells` on the same surface. `matrix` (k, padded new k) interpolates."""
-    cdef int d = nodes.shape[1], m = cells.shape[0], b, size
-    result = np.empty((count, d))
+    result = np.empty((count, nodes.shape[1]))
     cdef double[:, ::1] out = result
-    cdef Pool pool = Pool(NULL)
-    cdef lanes* local = take_lanes(&pool, (cells.shape[1] + matrix.shape[1]) * d)
-    cdef int[LANES] elements
-    for b in range(batch_count(m)):
-        size = consecutive(b * LANES, m, elements)
-        transfer_batch(&nodes[0, 0], d, cells, matrix, new_cells, elements, size, local, &out[0, 0])
-    release(&pool)
+    transfer_into(&nodes[0, 0], nodes.shape[1], cells, matrix, new_cells, &out[0, 0])
     return result
 
 

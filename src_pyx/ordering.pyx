@@ -9,8 +9,7 @@ from libc.string cimport memset
 
 from minsurf._kernels.memory cimport Pool, release, take, take_ints
 from minsurf._kernels.signals cimport answer_signals
-
-import numpy as np
+from minsurf._kernels.views cimport as_int_rows
 
 
 # The order jumps all over a large mesh, so what is known of a vertex, or of a patch, is kept side by side.
@@ -182,8 +181,8 @@ cdef int eliminate_all(Graph* g, int n, int triangles) except -1 nogil:
     return total
 
 
-cdef int number_subtrees(const Patch* patches, int triangles, int[:, ::1] tree, Pool* pool) except -1:
-    """`tree` (out) gets the rows that `merge_tree` returns."""
+cdef int number_subtrees(const Patch* patches, int triangles, int[:, ::1] tree, Pool* pool) except -1 nogil:
+    """`tree` (out) gets the rows that `find_merges` returns."""
     cdef int total = tree.shape[1], top = 0, k, up
     cdef int* weight = take_ints(pool, total, 1)
     cdef int* place = <int*>take(pool, total * sizeof(int))
@@ -205,23 +204,22 @@ cdef int number_subtrees(const Patch* patches, int triangles, int[:, ::1] tree, 
     return 0
 
 
-def merge_tree(const int[:, ::1] elements, int n):
-    """The tree for `elements` (m, 3) on n vertices, with each subtree a run that ends at its root.
+cdef int* find_merges(const int[:, ::1] elements, int n, Pool* pool, int* size) except NULL nogil:
+    """The tree (2, `size`) for `elements` (m, 3) on n vertices, where each subtree is a run up to its root.
 
     Its two rows are each node's parent, or -1 at a root, and the triangle at each leaf, or -1 elsewhere.
     """
-    cdef Pool pool = Pool(NULL)
-    cdef int total
+    cdef Pool scratch = Pool(NULL)
+    cdef int* tree
     cdef Graph g
     g.members = NULL
     g.used = g.room = g.lowest = 0
     try:
-        with nogil:
-            set_up(&g, elements, n, &pool)
-            total = eliminate_all(&g, n, elements.shape[0])
-        result = np.empty((2, total), np.int32)
-        number_subtrees(g.patches, elements.shape[0], result, &pool)
+        set_up(&g, elements, n, &scratch)
+        size[0] = eliminate_all(&g, n, elements.shape[0])
+        tree = <int*>take(pool, 2 * <size_t>size[0] * sizeof(int))
+        number_subtrees(g.patches, elements.shape[0], as_int_rows(tree, 2, size[0]), &scratch)
     finally:
         free(g.members)
-        release(&pool)
-    return result
+        release(&scratch)
+    return tree

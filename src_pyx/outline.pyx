@@ -300,6 +300,16 @@ cdef class Outline:
             self.point(wires[i], t[i], &x[i, 0])
         return result
 
+    def velocities(self, const int[::1] wires, const double[::1] t):
+        """The derivatives of those by the parameter."""
+        result = np.empty((t.shape[0], self.dim))
+        cdef double[:, ::1] out = result
+        cdef double[MAX_DIM] point
+        cdef int i
+        for i in range(t.shape[0]):
+            (<Curve>self.curves[wires[i]]).evaluate(t[i], point, &out[i, 0], NULL)
+        return result
+
     cdef void find_gap(
         self, int wire, const double* t, const double* nodes, const int* edge, const double* conormals,
         Side side, double* missed, double* doubt

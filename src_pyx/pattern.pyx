@@ -9,9 +9,8 @@ from libc.string cimport memcpy, memset
 
 from minsurf._kernels.batches cimport batch_count
 from minsurf._kernels.dense cimport LANES
-from minsurf._kernels.memory cimport release, take, take_ints
-
-import numpy as np
+from minsurf._kernels.memory cimport Pool, release, take, take_ints
+from minsurf._kernels.views cimport as_int_rows, new_ints
 
 cdef enum:
     FEW_PIVOTS = 8  # patches share a front up to this many, since setting one up costs as much as they do
@@ -71,7 +70,7 @@ cdef int form_fronts(Pattern p, const int* parent, int patches, int* pivots, int
         else:
             front[t] = p.front_count
             p.front_count += 1
-    p.fronts = <Front*>take(&p.pool, p.front_count * sizeof(Front))
+    p.fronts = <Front*>take(&p.room.pool, p.front_count * sizeof(Front))
     memset(p.fronts, 0, p.front_count * sizeof(Front))
     for t in range(patches - 1, -1, -1):
         up = -1 if parent[t] < 0 else front[parent[t]]
@@ -104,7 +103,7 @@ cdef int queue_elements(Pattern p, const int* element, int patches, int* front, 
     for f in range(p.front_count):
         place[f] = p.queued
         p.queued += p.fronts[f].elements
-    p.queue = <int*>take(&p.pool, (p.queued + LANES) * sizeof(int))
+    p.queue = <int*>take(&p.room.pool, (p.queued + LANES) * sizeof(int))
     for t in range(patches):
         if front[t] >= 0:
             p.queue[place[front[t]]] = element[t]
@@ -222,7 +221,7 @@ cdef int form_batches(Pattern p) except -1 nogil:
     cdef Batch* batch
     cdef int b, i
     p.batch_count = batch_count(p.queued)
-    p.batches = <Batch*>take(&p.pool, p.batch_count * sizeof(Batch))
+    p.batches = <Batch*>take(&p.room.pool, p.batch_count * sizeof(Batch))
     for b in range(p.batch_count):
         batch = p.batches + b
         batch[0] = Batch(p.queue + b * LANES, 0, 0, NULL, NULL)
@@ -230,7 +229,7 @@ cdef int form_batches(Pattern p) except -1 nogil:
             batch.slots += slots_at(p, batch.elements, i)
         slots += batch.slots
         p.widest_element = max(p.widest_element, batch.slots)
-    cdef int* table = <int*>take(&p.pool, slots * (LANES + 1) * sizeof(int))
+    cdef int* table = <int*>take(&p.room.pool, slots * (LANES + 1) * sizeof(int))
     for b in range(p.batch_count):
         table = fill_batch(p, p.batches + b, p.queued - b * LANES, table)
         p.inner_entries += trapezoid(p.batches[b].slots, p.batches[b].inner)
@@ -240,27 +239,43 @@ cdef int form_batches(Pattern p) except -1 nogil:
 cdef class Pattern:
     """That of the matrix whose element e couples the unknowns of the nodes `cells[e]`.
 
-    `tree` is from `merge_tree`, and `cells` (m, k) is laid out as by `number_nodes`. Node v has `counts[v]`
-    unknowns, numbered from `starts[v]`, and must be in some cell.
+    The elements are those of the `links`, and `cells` (m, k) is laid out as by `number_nodes`. Node v has
+    `counts[v]` unknowns, numbered from `starts[v]`, and must be in some cell.
     """
 
-    def __init__(self, const int[:, ::1] tree, const int[:, ::1] cells, const unsigned char[::1] counts):
+    def __cinit__(self):
+        self.room = Room.__new__(Room)
+
+    def __init__(self, Links links not None, const int[:, ::1] cells, const unsigned char[::1] counts):
+        with nogil:
+            self.set_up(links, cells, counts)
+
+    def __dealloc__(self):
+        free(self.members)
+
+    @property
+    def starts(self):
+        return self.room.ints(self.start)
+
+    cdef int set_up(
+        self, Links links, const int[:, ::1] cells, const unsigned char[::1] counts
+    ) except -1 nogil:
+        """As the constructor does. One object may serve for many patterns in turn."""
         cdef int order = 1, v
         while (order + 1) * (order + 2) < 2 * cells.shape[1]:
             order += 1
+        self.room.clear()
+        self.front_count = self.queued = self.widest_front = self.widest_element = self.unknowns = 0
+        self.entries = self.inner_entries = self.stack_size = 0
         self.outer = 3 * order
-        self.cells = cells
-        self.start = self.starts = np.empty(counts.shape[0] + 1, np.int32)
-        with nogil:
-            for v in range(counts.shape[0]):
-                self.start[v] = self.unknowns
-                self.unknowns += counts[v]
-            self.start[counts.shape[0]] = self.unknowns
-            self.analyse(&tree[0, 0], &tree[1, 0], tree.shape[1])
-
-    def __dealloc__(self):
-        release(&self.pool)
-        free(self.members)
+        self.cells = as_int_rows(&cells[0, 0], cells.shape[0], cells.shape[1])
+        self.start = new_ints(&self.room.pool, counts.shape[0] + 1)
+        for v in range(counts.shape[0]):
+            self.start[v] = self.unknowns
+            self.unknowns += counts[v]
+        self.start[counts.shape[0]] = self.unknowns
+        links.find_tree()
+        return self.analyse(&links.merges[0, 0], &links.merges[1, 0], links.merges.shape[1])
 
     cdef int analyse(self, const int* parent, const int* element, int patches) except -1 nogil:
         cdef int nodes = self.start.shape[0] - 1, v

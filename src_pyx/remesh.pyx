@@ -1,13 +1,12 @@
 """Makes a film's triangles well shaped and of the right size, by splits, collapses, flips and smoothing."""
 
-from libc.math cimport sqrt
-from libc.string cimport memcpy, memset
+from libc.math cimport INFINITY, fabs, sqrt
 
-from minsurf._kernels.dense cimport (
-    MAX_DIM, angle_at, corner_dot, distance, dot, double_area, keeps_side, normalise,
-    orthonormalise, shape
-)
-from minsurf._kernels.sheet cimport INNER, RING, Sheet, Vertex, ends_arc, is_branch_point, position, slides
+from minsurf._kernels.dense cimport corner_dot, distance, double_area, keeps_side, shape
+from minsurf._kernels.evening cimport even_out
+from minsurf._kernels.flat cimport total_area
+from minsurf._kernels.memory cimport Pool, release, take_ints
+from minsurf._kernels.sheet cimport INNER, RING, Vertex, ends_arc, position, slides
 from minsurf._kernels.signals cimport answer_signals
 from minsurf._kernels.sizes cimport follow_bends, follow_corners, grade, size_between
 from minsurf._kernels.triangulation cimport after, before, other_slot
@@ -18,13 +17,14 @@ cdef double TINY = 0.2  # an edge this short is collapsed whatever that does to 
 cdef double THIN = 0.42  # sine of the least angle of a triangle across a gap in the outline
 cdef double SHARP = 0.85  # cosine of a corner so sharp that refining towards it cannot help
 cdef double BLUNT = -0.3  # cosine of a corner so blunt that one triangle in it cannot follow the film
-cdef double GOOD = 0.72  # sine of a least angle that is not worth smoothing
 cdef double PASSABLE = 0.1  # squared sine of a least angle that a collapse may leave
 cdef double CLEARLY = 1.15  # longer than the edge that was to be split, so that its neighbour goes first
 cdef double UNEQUAL = 1.5  # ratio of a thin triangle's sides at which a split of the longer helps
 cdef double FEW_STOPS = 0.1  # of the vertices: so few new ones only stir the film next to them
 cdef int SMALL = 3000  # vertices up to which a gap is followed however thin it is
 cdef double THINNEST = 1e-8  # but no thinner than this: areas below its square are lost in rounding
+cdef double WIDTH_SHARE = 0.3  # the largest edge over the root of the area: it binds on a long, winding wire
+cdef double CORNER_REACH = 0.008  # edge length times bend at a reflex corner, over the root of the area
 
 
 cdef inline double stretch(Sheet s, int a, int b) noexcept nogil:
@@ -264,124 +264,6 @@ cdef int collapse_short(Sheet s, Neck* neck) except -1 nogil:
     return count
 
 
-cdef inline void add_triangle_plane(
-    double* total, const double* first, const double* u, const double* v, int d
-) noexcept nogil:
-    """As `add_plane` does, for the triangle with the sides u and v, weighted by twice its area."""
-    cdef double uu = dot(u, u, d), uv = dot(u, v, d), vv = dot(v, v, d), square = uu * vv - uv * uv, a, b
-    cdef int i, k
-    if not square > 1e-12 * uu * vv:  # a sliver's plane is lost in rounding, and has no weight
-        return
-    cdef double scale = 1 / sqrt(square)
-    for i in range(2):
-        a = scale * dot(first + i * d, u, d)
-        b = scale * dot(first + i * d, v, d)
-        for k in range(d):
-            total[i * d + k] += (vv * a - uv * b) * u[k] + (uu * b - uv * a) * v[k]
-
-
-cdef bint inner_target(Sheet s, int v, const int* ring, int n, double* target) noexcept nogil:
-    """The neighbours' mean, in the tangent plane. False at a branch point, which must be free to drift."""
-    cdef double[2 * MAX_DIM] first, plane, total
-    cdef int d = s.d, k, j
-    cdef double* x = position(s, v)
-    cdef double* a
-    cdef double* b
-    cdef double angle = 0, share = 1.0 / n, along, sideways
-    memset(total, 0, 2 * d * sizeof(double))
-    memset(target, 0, d * sizeof(double))
-    for k in range(n):
-        a = position(s, ring[k])
-        b = position(s, ring[k + 1])
-        for j in range(d):
-            plane[j] = a[j] - x[j]
-            plane[d + j] = b[j] - x[j]
-            target[j] += share * plane[j]
-        if n > 7:  # fewer well-shaped triangles cannot wind round a branch point
-            angle += angle_at(x, a, b, d)
-        if k == 0:
-            memcpy(first, plane, 2 * d * sizeof(double))
-            orthonormalise(first, first + d, d)
-        add_triangle_plane(total, first, plane, plane + d, d)
-    orthonormalise(total, total + d, d)
-    along = dot(target, total, d)
-    sideways = dot(target, total + d, d)
-    for j in range(d):
-        target[j] = x[j] + along * total[j] + sideways * total[d + j]
-    return not is_branch_point(angle, True)
-
-
-cdef void sliding_target(Sheet s, int v, double* target) noexcept nogil:
-    """Midway between the neighbours on the contact line, by a move along their chord."""
-    cdef double* x = position(s, v)
-    cdef double* a = position(s, s.vertex[v].preceding)
-    cdef double* b = position(s, s.vertex[v].following)
-    cdef int k, d = s.d
-    for k in range(d):
-        target[k] = b[k] - a[k]
-    normalise(target, d)
-    cdef double along = 0.5 * (dot(a, target, d) + dot(b, target, d)) - dot(x, target, d)
-    for k in range(d):
-        target[k] = x[k] + along * target[k]
-
-
-cdef bint move_if_better(
-    Sheet s, int v, const int* ring, int n, const double* target, double worst
-) noexcept nogil:
-    """Move v to `target` if all of its n triangles then have a better shape than `worst`."""
-    cdef double* a
-    cdef double* b
-    cdef int k
-    for k in range(n):
-        a = position(s, ring[k])
-        b = position(s, ring[k + 1])
-        if not (shape(target, a, b, s.d) > worst and keeps_side(position(s, v), target, a, b, s.d)):
-            return False
-    memcpy(position(s, v), target, s.d * sizeof(double))
-    return True
-
-
-cdef void smooth_vertex(Sheet s, int v) noexcept nogil:
-    """Move v along the film, wire or contact line to amid its neighbours, if the shapes gain."""
-    cdef int[RING] triangles, ring
-    cdef double[MAX_DIM] target
-    cdef Vertex* vertex = s.vertex + v
-    cdef double* x = position(s, v)
-    cdef double worst = 1, t
-    cdef bint closed
-    cdef int n = s.ring(v, triangles, ring, RING, &closed), k
-    for k in range(n):
-        worst = min(worst, shape(x, position(s, ring[k]), position(s, ring[k + 1]), s.d))
-    if worst > GOOD * GOOD:
-        return
-    if vertex.label >= 0:
-        if not (s.skipped(v) or s.skipped(vertex.preceding)):
-            t = s.outline.between(
-                vertex.label, s.vertex[vertex.preceding].t, s.vertex[vertex.following].t, 0.5
-            )
-            s.outline.point(vertex.label, t, target)
-            if move_if_better(s, v, ring, n, target, worst):
-                vertex.t = t
-        return
-    if vertex.label != INNER:
-        sliding_target(s, v, target)
-    elif not inner_target(s, v, ring, n, target):
-        return
-    if not move_if_better(s, v, ring, n, target, worst):
-        for k in range(s.d):
-            target[k] = x[k] + 0.4 * (target[k] - x[k])
-        move_if_better(s, v, ring, n, target, worst)
-
-
-cdef int smooth(Sheet s) except -1 nogil:
-    cdef int v
-    for v in range(s.vertex_count):
-        answer_signals(v)
-        if s.home[v] >= 0 and not s.vertex[v].stop and not ends_arc(s, v):
-            smooth_vertex(s, v)
-    return 0
-
-
 cdef void trim_flaps(Sheet s) noexcept nogil:
     """Take off triangles that lie on a support, between two edges of a contact line."""
     cdef int first, t, tip, gone, inner
@@ -440,36 +322,79 @@ cdef int fill_coarse_to_fine(Sheet s, double largest, double smallest, int most)
     return splits
 
 
-def remesh(
-    Sheet sheet not None, double largest, double smallest, double finest, double reach, int most, int sweeps
-):
-    """Improve `sheet` in place, in up to `sweeps` passes, on at most about `most` vertices.
-
-    Sizes go up to `largest`. Thin gaps in the outline are resolved down to edges of length `smallest`, bends
-    down to `finest` times the size there would otherwise be, and reflex corners as `reach` asks.
-    Returns the number of stops still skipped, and a pinched neck's three points or None.
+cdef int improve(
+    Sheet s, double largest, double smallest, double finest, double reach, int most, int sweeps, Neck* neck
+) except -1 nogil:
+    """Sizes go up to `largest`, thin gaps in the outline are resolved down to edges of length `smallest`, and
+    reflex corners as `reach` asks. The rest is as for `remesh`.
     """
-    cdef Neck neck
-    cdef int changes, skipped, _, k
+    cdef int changes, skipped, _
     neck.vertices[0] = -1
+    s.flip_all()
+    trim_flaps(s)
+    if finest < 1:
+        grade(s, largest)
+        follow_bends(s, finest)
+        follow_corners(s, reach, finest)
+    skipped = insert_next_stops(s)
+    for _ in range(sweeps):
+        grade(s, largest)
+        changes = fill_coarse_to_fine(s, largest, smallest, most)
+        changes += split_long(s, largest, smallest if skipped == 0 else 0, 0, most)
+        changes += collapse_short(s, neck)
+        even_out(s)
+        s.flip_all()
+        trim_flaps(s)
+        if 50 * changes <= s.vertex_count:  # another sweep would change next to nothing
+            break
+    return skipped
+
+
+cdef int nearest_vertex(Mesh mesh, const double* point) noexcept nogil:
+    cdef double least = INFINITY, gap
+    cdef int nearest = 0, v, k
+    for v in range(mesh.vertices):
+        gap = 0
+        for k in range(mesh.points.shape[1]):
+            gap = max(gap, fabs(mesh.points[v, k] - point[k]))
+        if gap < least:
+            least = gap
+            nearest = v
+    return nearest
+
+
+cdef int remesh(
+    Setting setting, Sheet sheet, Mesh mesh, int most, double finest, int sweeps, int* neck
+) except -1 nogil:
+    """Improve the `mesh` in up to `sweeps` passes, on at most about `most` vertices. The `sheet` is scratch.
+
+    Bends are resolved down to `finest` times the usual size. New vertices on a contact line lie on its
+    chords. `neck` (3,; out) gets the vertices round one that has pinched, or else begins with -1. Returns the
+    number of stops that are no vertices yet.
+    """
+    cdef double width = sqrt(total_area(mesh.points, mesh.elements))
+    cdef double largest = min(setting.largest, max(WIDTH_SHARE * width, 4 * setting.smallest))
+    cdef Pool scratch = Pool(NULL)
+    cdef Neck found
+    cdef int skipped, i
+    sheet.load(mesh)
+    skipped = improve(sheet, largest, setting.smallest, finest, CORNER_REACH * width, most, sweeps, &found)
+    try:
+        sheet.store(mesh, take_ints(&scratch, sheet.vertex_count + 2 * <size_t>sheet.triangle_count, -1))
+    finally:
+        release(&scratch)
+    neck[0] = -1
+    if found.vertices[0] >= 0:
+        for i in range(3):  # a later collapse may have taken the vertex itself
+            neck[i] = nearest_vertex(mesh, position(sheet, found.vertices[i]))
+    return skipped
+
+
+def remesh_once(Setting setting not None, Mesh mesh not None, int most, double finest, int sweeps):
+    """`remesh` in place. Returns how many stops are skipped, and a neck's three vertices or None."""
+    cdef Sheet sheet = Sheet(setting.outline)
+    cdef int[3] neck
+    cdef int skipped
     with nogil:
-        sheet.flip_all()
-        trim_flaps(sheet)
-        if finest < 1:
-            grade(sheet, largest)
-            follow_bends(sheet, finest)
-            follow_corners(sheet, reach, finest)
-        skipped = insert_next_stops(sheet)
-        for _ in range(sweeps):
-            grade(sheet, largest)
-            changes = fill_coarse_to_fine(sheet, largest, smallest, most)
-            changes += split_long(sheet, largest, smallest if skipped == 0 else 0, 0, most)
-            changes += collapse_short(sheet, &neck)
-            smooth(sheet)
-            sheet.flip_all()
-            trim_flaps(sheet)
-            if 50 * changes <= sheet.vertex_count:  # another sweep would change next to nothing
-                break
-    if neck.vertices[0] < 0:
-        return skipped, None
-    return skipped, [[position(sheet, v)[k] for k in range(sheet.d)] for v in neck.vertices]
+        skipped = remesh(setting, sheet, mesh, most, finest, sweeps, neck)
+    return skipped, None if neck[0] < 0 else [neck[0], neck[1], neck[2]]

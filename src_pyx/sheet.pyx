@@ -5,10 +5,9 @@ from libc.stdlib cimport free, realloc
 from libc.string cimport memcpy
 
 from minsurf._kernels.dense cimport corner_dot, distance
-from minsurf._kernels.memory cimport Pool, release, take_ints
+from minsurf._kernels.memory cimport Pool
 from minsurf._kernels.triangulation cimport after, before, other_slot
-
-import numpy as np
+from minsurf._kernels.views cimport new_int_rows, new_ints, new_real_rows, new_reals
 
 cdef enum:
     CLUSTER = 1024  # triangles, whose data fit in the second cache many times
@@ -43,40 +42,34 @@ cdef int add_cluster(Sheet s, int seed, int count, int* order, int* seen) except
 
 
 cdef class Sheet(Triangulation):
-    """Built from, and turned back into, the arrays of a `FlatMesh`."""
+    """A mesh on the wires of an `outline` while it is being edited. One serves for many meshes in turn."""
 
-    def __init__(
-        self, Outline outline, const double[:, ::1] points, elements, const int[::1] label,
-        const double[::1] parameter, const int[::1] following, const double[::1] sizes, neighbours=None
-    ):
-        cdef int n = points.shape[0], v, wire
-        Triangulation.__init__(self, elements, n, neighbours)
+    def __init__(self, Outline outline not None):
         self.outline = outline
-        self.d = points.shape[1]
-        self.reserve(n, 0)
-        memcpy(self.x, &points[0, 0], sizeof(double) * n * self.d)
-        for v in range(n):
-            self.vertex[v] = Vertex(
-                label[v], following[v], -1, False, parameter[v], sizes[v], INFINITY, 0
-            )
-        for v in range(n):
-            if following[v] >= 0:
-                self.vertex[following[v]].preceding = v
-                wire = max(label[v], label[following[v]])
-                self.vertex[following[v]].stop = wire >= 0 and outline.is_stop(
-                    wire, parameter[following[v]]
-                )
+        self.d = outline.dim
 
     def __dealloc__(self):
         free(self.x)
         free(self.vertex)
         free(self.stack)
 
-    def delaunay(self):
-        """The triangles after Delaunay flips, on the vertices as they were numbered."""
-        with nogil:
-            self.flip_all()
-        return self.elements
+    cdef int load(self, Mesh mesh) except -1 nogil:
+        cdef int n = mesh.vertices, v, w, wire
+        if mesh.points.shape[1] != self.d:
+            raise ValueError("the mesh and the wires differ in dimension")
+        self.connect(mesh.elements, n, mesh.neighbours)
+        memcpy(self.x, &mesh.points[0, 0], sizeof(double) * n * self.d)
+        for v in range(n):
+            self.vertex[v] = Vertex(
+                mesh.label[v], mesh.following[v], -1, False, mesh.parameter[v], mesh.sizes[v], INFINITY, 0
+            )
+        for v in range(n):
+            w = mesh.following[v]
+            if w >= 0:
+                wire = max(mesh.label[v], mesh.label[w])
+                self.vertex[w].preceding = v
+                self.vertex[w].stop = wire >= 0 and self.outline.is_stop(wire, mesh.parameter[w])
+        return 0
 
     cdef int breadth_first(self, int* order, int* seen) except -1 nogil:
         """List the living triangles in `order`, neighbours together. `seen`, all -1, gets their places.
@@ -95,34 +88,26 @@ cdef class Sheet(Triangulation):
                     count = add_cluster(self, self.stack[self.top], count, order, seen)
         return count
 
-    def arrays(self):
-        """The constructor's arrays for the mesh as it is now, with neighbours numbered closely."""
-        cdef Pool pool = Pool(NULL)
-        try:
-            return self.renumbered(take_ints(&pool, self.vertex_count + 2 * <size_t>self.triangle_count, -1))
-        finally:
-            release(&pool)
+    cdef int store(self, Mesh mesh, int* number) except -1 nogil:
+        """Make the `mesh` this one, with neighbours numbered closely.
 
-    cdef tuple renumbered(self, int* number):
-        """`number` is scratch, and -1 on entry."""
+        `number` is -1 on entry, and gets each vertex's. It has room for two numbers a triangle beyond those.
+        """
         cdef int* order = number + self.vertex_count
         cdef int* place = order + self.triangle_count
-        cdef int n = 0, m, v, t, i, j
-        m = self.breadth_first(order, place)
+        cdef int n = 0, m = self.breadth_first(order, place), v, t, i, j
         for t in range(m):
             for i in range(3):
                 v = self.corner[3 * order[t] + i]
                 if number[v] < 0:
                     number[v] = n
                     n += 1
-        result = (
-            np.empty((n, self.d)), np.empty((m, 3), np.int32), np.empty(n, np.int32),
-            np.empty(n), np.empty(n, np.int32), np.empty(n), np.empty((m, 3), np.int32)
-        )
-        cdef double[:, ::1] points = result[0]
-        cdef int[:, ::1] elements = result[1], neighbours = result[6]
-        cdef int[::1] label = result[2], following = result[4]
-        cdef double[::1] parameter = result[3], sizes = result[5]
+        cdef Pool* pool = &mesh.room.pool
+        mesh.room.clear()
+        cdef double[:, ::1] points = new_real_rows(pool, n, self.d)
+        cdef int[:, ::1] elements = new_int_rows(pool, m, 3), neighbours = new_int_rows(pool, m, 3)
+        cdef int[::1] label = new_ints(pool, n), following = new_ints(pool, n)
+        cdef double[::1] parameter = new_reals(pool, n), sizes = new_reals(pool, n)
         for t in range(m):
             for i in range(3):
                 elements[t, i] = number[self.corner[3 * order[t] + i]]
@@ -136,7 +121,16 @@ cdef class Sheet(Triangulation):
                 parameter[j] = self.vertex[v].t
                 following[j] = number[self.vertex[v].following] if label[j] != INNER else -1
                 sizes[j] = self.vertex[v].requested
-        return result
+        mesh.has_rim = mesh.has_tree = False
+        mesh.vertices = n
+        mesh.points = points
+        mesh.elements = elements
+        mesh.neighbours = mesh.mates = neighbours
+        mesh.label = label
+        mesh.following = following
+        mesh.parameter = parameter
+        mesh.sizes = sizes
+        return 0
 
     cdef int reserve(self, int vertices, int triangles) except -1 nogil:
         cdef void* moved
@@ -278,3 +272,13 @@ cdef class Sheet(Triangulation):
             self.vertex[v.preceding].following = v.following
             self.vertex[v.following].preceding = v.preceding
         self.collapse(t, i, gone)
+
+
+def delaunay(Outline outline not None, const double[:, ::1] points, elements, neighbours):
+    """The triangles after Delaunay flips, on the vertices as they were numbered."""
+    cdef Sheet sheet = Sheet(outline)
+    sheet.connect(elements, points.shape[0], neighbours)
+    memcpy(sheet.x, &points[0, 0], sizeof(double) * points.shape[0] * sheet.d)
+    with nogil:
+        sheet.flip_all()
+    return sheet.elements

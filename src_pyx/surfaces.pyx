@@ -71,17 +71,6 @@ cdef class Surface:
                 out[v, side] = self.is_at_side(&points[v, 0], side)
         return result.view(bool)
 
-    def deepest(self, const double[:, ::1] points, int side):
-        """How far the points reach from this `side` to the other, and which. Beside a plate none does."""
-        cdef const double[::1] heights = self.distance(points)
-        cdef double depth = 0
-        cdef int v, chosen = 0
-        for v in range(points.shape[0]):
-            if -side * heights[v] > depth and not self.is_at_edge(&points[v, 0]):
-                depth = -side * heights[v]
-                chosen = v
-        return depth, chosen
-
 
 cdef class FlatSurface(Surface):
     """The plane through `point` with a unit `normal`. A plate has `corners` and `sides`, as in `Support`."""

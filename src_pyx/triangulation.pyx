@@ -77,9 +77,14 @@ cdef class Triangulation:
     """
 
     def __init__(self, const int[:, ::1] elements, int vertex_count, const int[:, ::1] neighbours=None):
-        cdef int k
         if neighbours is None:
             neighbours = find_neighbours(elements, vertex_count)
+        self.connect(elements, vertex_count, neighbours)
+
+    cdef int connect(
+        self, const int[:, ::1] elements, int vertex_count, const int[:, ::1] neighbours
+    ) except -1 nogil:
+        cdef int k
         self.reserve(vertex_count, elements.shape[0])
         self.triangle_count, self.vertex_count = elements.shape[0], vertex_count
         memcpy(self.corner, &elements[0, 0], 3 * sizeof(int) * self.triangle_count)
@@ -88,6 +93,7 @@ cdef class Triangulation:
             self.home[k] = -1
         for k in range(3 * self.triangle_count):
             self.home[self.corner[k]] = k // 3
+        return 0
 
     def __dealloc__(self):
         free(self.corner)

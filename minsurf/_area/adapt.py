@@ -7,29 +7,29 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._arrays import Flags, Floats
-from .._kernels.errors import least_in_elements
-from .._kernels.flat import thin_share
+from .._kernels.climb import Climb, Stage, is_distorted, top_order
+from .._kernels.errors import LOWEST
+from .._kernels.exponents import corner_exponents, least_in_elements
+from .._kernels.mesh import LARGE
 from .._kernels.nodes import MAX_ORDER
+from .._kernels.setting import SUNK
 from .curved.draping import draped
-from .curved.estimate import LOWEST, Estimate, corner_exponents, estimate, flat_estimate, surface_of
-from .curved.newton import SHARE, newton_for
-from .curved.sizing import AIM, forecast, refinement, top_order
+from .curved.estimate import Estimate, flat_estimate, with_folds_of
+from .curved.reference import comparison, interpolation
+from .curved.sizing import refinement
 from .curved.space import Space
 from .curved.stability import stability
-from .flat.harmonic import on_supports
 from .flat.inflate import inflate
 from .flat.relax import relax, settle
 from .flat.remesh import remeshed
-from .model.contacts import GRAZING, SUNK, depth
-from .model.mesh import LARGE, THIN_SHARE, FlatMesh
+from .model.contacts import GRAZING, depth, on_supports
+from .model.mesh import FlatMesh
 from .model.problem import Problem
 from .monitor import Monitor, log
 
 SKIPPING = 6  # on the way to this order or beyond, order 3 is not worth its time
-HOPELESS = 30  # the forecast after that jump is rough, so it must miss by this factor to count
 EXTRA_ORDERS = 2  # beyond the cheapest one, rather than a new mesh
 NEWTON_SHARE = 0.01  # of the tolerance that is left to the iteration
-NEWTON_STEPS = 12
 ROUNDS = 40
 UNFOLDINGS = 5  # rounds spent on folds that are too small to matter to the area
 COARSENING = 3  # of the sizes in each of those
@@ -56,10 +56,6 @@ class Solution:
 def converge(problem: Problem, mesh: FlatMesh, monitor: Monitor, tol: float | None = None) -> Solution:
     """From a relaxed mesh to a film that meets `tol`, by default the user's, or else to the best in reach."""
     return Adaptation.converge(problem, mesh, monitor, tol)
-
-
-def meets(film: Estimate, tol: float) -> bool:
-    return film.is_measured and film.error <= tol and film.equilibrium.settled
 
 
 class Adaptation:
@@ -116,7 +112,7 @@ class Adaptation:
         return Solution(best, "stalled", holds=best.error < RESOLVED and not self.in_doubt)
 
     def exponents(self, mesh: FlatMesh) -> Floats:
-        return corner_exponents(self.problem, mesh)
+        return corner_exponents(self.problem.setting, mesh.links, mesh.points)
 
     def has_flaws(self, film: Estimate) -> bool:
         """Whether a film that meets the tolerance is still worth another mesh."""
@@ -131,68 +127,75 @@ class Adaptation:
 
         The `first` mesh is given up at once if it will not do, and the `last` one is never.
         """
-        film = None
-        while (order := self._next_order(mesh, film)) is not None:
-            lower, film = film, self._solve(mesh, order, film, exponents)
-            if meets(film, self.tol) and self._passes(film, lower):
+        climb = Climb(mesh.points, exponents, self.stable, first, last)
+        lower = film = None
+        while stages := self._next_stages(mesh, film):
+            climb.aim(self.tol, self._newton_goal, self.in_doubt)
+            for stage in stages[: climb.run(stages, film)]:
+                lower, film = film, stage.film
+                self._note(film)
+            assert film is not None
+            if film.meets(self.tol) and self._passes(film, lower):
                 break
-            folds_matter = film.folds and film.errors[film.folded].sum() > AIM * self.tol * film.area
-            if folds_matter or not film.equilibrium.settled:
+            climb.aim(self.tol, self._newton_goal, self.in_doubt)
+            if climb.is_spoilt(film) and lower and film.folds and self.problem.filling is None:
                 # What a failed order has done to the vertices is no basis for the next mesh.
-                if lower and film.folds and self.problem.filling is None:
-                    return replace(lower, folded=film.folded, folds=film.folds)
-                return film
-            if last or (order == 2 and not first) or self._is_too_soon(film):
-                continue
-            top = max(top_order(self.tol), order + film.space.stride)
-            expected = forecast(film, exponents, top)[1] / film.area
-            if expected > self.tol * (HOPELESS if film.changes.rise > film.space.stride else 1):
+                return with_folds_of(lower, film)
+            if not climb.is_promising(film):
                 break
-            if order == 2 and _is_distorted(film):
-                break
+            lower = None  # on a large mesh, that leaves room for the next order
         return film
 
-    def _is_too_soon(self, film: Estimate) -> bool:
-        """Whether the forecast is too poor to give up a mesh on which another order is cheap.
+    @property
+    def _newton_goal(self) -> float:
+        return min(self.goal, NEWTON_SHARE * self.tol)
 
-        Near the limit of stability the soft mode's shift swamps it, and a new mesh may lose the film. With a
-        fluid the area is not what is minimised, so its first changes say little of the next.
-        """
-        is_early = film.space.body is not None and film.space.order == 2 * film.space.stride
-        return (self.in_doubt or is_early) and film.space.count < LARGE
+    def needs_watching(self, mesh: FlatMesh) -> bool:
+        """Whether Python has work to do between the orders. Or else the kernel takes them all at once."""
+        is_plain = self.problem.filling is None and len(mesh.points) <= LARGE
+        return not is_plain or self.monitor.options.callback is not None
 
-    def _next_order(self, mesh: FlatMesh, film: Estimate | None) -> int | None:
-        order = 2 if film is None else film.space.order + film.space.stride
+    def _next_stages(self, mesh: FlatMesh, film: Estimate | None) -> list[Stage]:
+        """For the order after the `film`'s, and if it needs no watching, for those up to the cheapest."""
+        below, stages = 1 if film is None else film.space.order, []
+        order = self._next_order(mesh, below)
+        if order is not None and mesh.node_count(order) > self.monitor.options.max_nodes:
+            self.limited = True
+            return []
+        top = 0 if self.needs_watching(mesh) else top_order(self.tol)
+        while order is not None:
+            stages.append(self._stage(mesh, below, order, film if top == 0 else None))
+            below, order = order, self._next_order(mesh, order)
+            if order is None or order > top or mesh.node_count(order) > self.monitor.options.max_nodes:
+                break
+        return stages
+
+    def _next_order(self, mesh: FlatMesh, below: int) -> int | None:
+        order = 2 if below == 1 else below + self.problem.setting.stride
         top, max_nodes = top_order(self.tol), self.monitor.options.max_nodes
         if order == LOWEST and top >= SKIPPING and mesh.node_count(order + 1) <= max_nodes:
             order += 1
-        if order > (MAX_ORDER if self.in_doubt else min(top + EXTRA_ORDERS, MAX_ORDER)):
-            return None
-        if mesh.node_count(order) > max_nodes:
-            self.limited = True
-            return None
-        return order
+        return None if order > (MAX_ORDER if self.in_doubt else min(top + EXTRA_ORDERS, MAX_ORDER)) else order
 
-    def _solve(self, mesh: FlatMesh, order: int, lower: Estimate | None, exponents: Floats) -> Estimate:
-        space, goal = Space(self.problem, mesh, order), min(self.goal, NEWTON_SHARE * self.tol)
+    def _stage(self, mesh: FlatMesh, below: int, order: int, lower: Estimate | None) -> Stage:
+        """`lower` is the film of the order `below`, if that is to have a say in the space."""
+        space = Space(self.problem, mesh, order, is_deferred=lower is None)
         if lower is not None:
-            self.hold(space, lower, goal)
+            self.hold(space, lower, self._newton_goal)
             if space.body is not None and lower.space.body is not None:
                 space.body.free = lower.space.body.free
         space.tidy_memory()
-        share = 0 if self.in_doubt else SHARE
-        equilibrium = newton_for(self.stable)(
-            space, space.interpolate(*surface_of(mesh, lower)), goal, NEWTON_STEPS, self.monitor.ticker, share
-        )
-        film = estimate(space, equilibrium, lower, exponents)
-        log.debug(
-            "order %d on %d elements: area %.10g, error %.1e", order, len(space.cells), film.area, film.error
-        )
+        body = None if space.body is None else space.body.posed
+        tables = interpolation(below, order), comparison(below, order)
+        return Stage(Estimate, space, body, *tables, self.monitor.ticker)
+
+    def _note(self, film: Estimate) -> None:
+        order, count = film.space.order, len(film.space.mesh.elements)
+        log.debug("order %d on %d elements: area %.10g, error %.1e", order, count, film.area, film.error)
         if self.best is None or (film.outranks(self.best) if self.stable else film.error < self.best.error):
             self.best = film
         self.refute(film)
         self.monitor.curved(film)
-        return film
 
     def refute(self, film: Estimate) -> None:
         """Forget what this film shows not to be at the bottom of its valley."""
@@ -264,10 +267,10 @@ class Adaptation:
             return inflate(problem, problem.filling, mesh, monitor, order=2)
         if film.folds:
             # If the error is small, a branch point is caught among tiny elements, and coarser ones let it go.
-            sizes = COARSENING * flat.sizes if meets(film, self.tol) else sizes
+            sizes = COARSENING * flat.sizes if film.meets(self.tol) else sizes
             mesh = flat.moved(flat.points if film.space.order == 2 else points, sizes)
             return relax(problem, mesh, monitor, near=True, least=FOLD_ROUNDS if len(points) <= LARGE else 1)
-        if first and _is_distorted(film):  # flat triangles would pull it back
+        if first and is_distorted(film, flat.points):  # flat triangles would pull it back
             return on_supports(problem, self._remeshed(flat.moved(points, sizes)))
         return relax(problem, flat.moved(points, sizes), monitor, near=True)
 
@@ -279,9 +282,3 @@ def _negligible(film: Estimate, share: float) -> Flags:
     """The elements with the least errors, as many as together have this share of the area."""
     ranked = np.sort(film.errors)
     return film.errors < ranked[np.searchsorted(np.cumsum(ranked[:-1]), share * film.area)]
-
-
-def _is_distorted(film: Estimate) -> bool:
-    """Whether the vertices have moved so far from the flat film that its triangles have grown thin."""
-    mesh = film.space.mesh
-    return thin_share(film.iterate.nodes, mesh.elements) > THIN_SHARE + thin_share(mesh.points, mesh.elements)

@@ -29,13 +29,20 @@ class Monitor:
         self.most_vertices = options.max_nodes // 4  # leaves room for order 2, the least that has an estimate
         self.iteration = 0
         self.effort = 0  # vertices times rounds of flat relaxation, since this start
+        self._allowed = EFFORT
         self._best: Estimate | None = None
         self._latest: tuple[Problem, FlatMesh, float] | None = None
 
     @property
     def is_spent(self) -> bool:
-        stops = 0 if self._latest is None else self._latest[0].stop_count
-        return self.effort > max(EFFORT, EFFORT_PER_STOP * stops)
+        return self.effort > self._allowed
+
+    def effort_left(self, problem: Problem) -> int:
+        return _allowance(problem) - self.effort
+
+    def spend(self, problem: Problem, effort: int) -> None:
+        self._allowed = _allowance(problem)
+        self.effort += effort
 
     def starting(self, name: str) -> None:
         log.debug("start: %s", name)
@@ -44,7 +51,7 @@ class Monitor:
     def flat(self, problem: Problem, mesh: FlatMesh, area: float, cost: int = 1) -> None:
         """After a round that took as long as `cost` rounds of flat relaxation."""
         self._latest = problem, mesh, area
-        self.effort += cost * len(mesh.points)
+        self.spend(problem, cost * len(mesh.points))
         self.tick()
 
     def curved(self, film: Estimate) -> None:
@@ -79,3 +86,7 @@ class Monitor:
             return self._best
         assert self._latest is not None
         return flat_estimate(*self._latest[:2])
+
+
+def _allowance(problem: Problem) -> int:
+    return max(EFFORT, EFFORT_PER_STOP * problem.stop_count)

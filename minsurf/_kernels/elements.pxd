@@ -24,10 +24,15 @@ cdef class AreaElements(ElementMatrices):
     cdef const double* nodes  # these three are from `choose`
     cdef const double* directions
     cdef double exactness
+    cdef object owner  # of the cells, if they are no array
     cdef object chosen  # arrays that those point into
     cdef lanes* matrix_scratch
     cdef int widest  # the slots for which that has room
 
+    cdef int set_up(self, const int[:, ::1] cells) except -1 nogil
+    cdef int compare(
+        self, const double* nodes, const double* other, const int[:, ::1] cells, Rule rule, double* out
+    ) except -1 nogil
     cdef int integrate(
         self, const double* nodes, Py_ssize_t count, double* areas, double* alignment, double* gradient,
         double* total

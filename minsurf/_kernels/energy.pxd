@@ -1,11 +1,13 @@
 from minsurf._kernels.body cimport BodyTerms, Filled
 from minsurf._kernels.elements cimport AreaElements
 from minsurf._kernels.guides cimport Guides, Moves
+from minsurf._kernels.layout cimport Layout
 from minsurf._kernels.memory cimport Pool
+from minsurf._kernels.room cimport Room
 from minsurf._kernels.tables cimport Side
 
 cdef double ROUNDING  # relative change in the energy that sums cannot resolve
-cdef double MOST_STRAIN  # STRAIN, for kernels
+cdef double STRAIN
 
 
 cdef struct State:
@@ -20,14 +22,18 @@ cdef struct State:
 
 
 cdef class Energy:
+    cdef Layout layout
     cdef AreaElements elements
     cdef Guides guides
     cdef BodyTerms body
     cdef bint has_body
     cdef Side side
-    cdef int count, d
+    cdef int d
     cdef double largest
 
+    cdef int take_state(self, State* out, Pool* pool) except -1 nogil
+    cdef int take_derivatives(self, State* out, Pool* pool) except -1 nogil
+    cdef int load(self, const double[:, ::1] nodes, State* out) except -1
     cdef int evaluate(self, State* state) except -1 nogil
     cdef double strain(self, const double* nodes, const double* moved) noexcept nogil
     cdef void lump(self, const double* amounts, double* out) noexcept nogil
@@ -36,13 +42,10 @@ cdef class Energy:
 cdef class Iterate:
     cdef Energy owner
     cdef State state
-    cdef object block  # the nodes, areas and alignment
-    cdef object derivatives
+    cdef Room room
     cdef object node_view
 
-    cdef int load(self, const double[:, ::1] nodes) except -1
-    cdef object part(self, const double* first, Py_ssize_t size)
-    cdef object derivative(self, const double* first, Py_ssize_t fields)
+    cdef object field(self, const double* values)
 
 
 cdef class Motions:
@@ -54,6 +57,7 @@ cdef class Motions:
     cdef bint is_free
     cdef double* spare  # (n, d), if there is a body
 
+    cdef int set_up(self, const int[::1] starts) except -1 nogil
     cdef int aim(self, const State* state) except -1 nogil
     cdef void resolve(self, const double* vectors, double factor, double* out) noexcept nogil
     cdef void displace(

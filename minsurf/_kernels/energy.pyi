@@ -1,8 +1,6 @@
 from minsurf._arrays import Floats, Indices
 from minsurf._kernels.body import BodyTerms
-from minsurf._kernels.elements import AreaElements
-from minsurf._kernels.guides import Guides
-from minsurf._kernels.tables import Side
+from minsurf._kernels.layout import Layout
 
 __pyx_capi__: dict[str, object]  # constants that other kernels use
 STRAIN: float
@@ -10,19 +8,11 @@ STRAIN: float
 def strain(elements: Indices, points: Floats, moved: Floats) -> float: ...
 
 class Energy:
-    def __init__(
-        self,
-        elements: AreaElements,
-        count: int,
-        side: Side,
-        guides: Guides,
-        body: BodyTerms | None,
-        largest: float,
-    ) -> None: ...
+    def __init__(self, layout: Layout, body: BodyTerms | None) -> None: ...
     def at(self, nodes: Floats) -> Iterate: ...
 
 class Iterate:
-    def __init__(self, energy: Energy, sibling: Iterate | None = None) -> None: ...
+    def __init__(self, energy: Energy) -> None: ...
     @property
     def nodes(self) -> Floats: ...
     @property
@@ -47,4 +37,4 @@ class Iterate:
     def slopes(self) -> Floats: ...
 
 class Motions:
-    def __init__(self, energy: Energy, starts: Indices, is_free: bool = False) -> None: ...
+    def __init__(self, energy: Energy, is_free: bool) -> None: ...

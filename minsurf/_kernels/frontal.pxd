@@ -9,8 +9,13 @@ cdef class ElementMatrices:
     cdef void add(self, const Batch* batch, lanes* out) noexcept nogil
 
 
+cdef class StoredMatrices(ElementMatrices):
+    cdef const double[:, :, ::1] values
+    cdef const int[::1] rows
+    cdef bint has_rows
+
+
 cdef class LDL(Pattern):
-    cdef double[::1] storage
     cdef lanes* inner_rows  # of the factor, batch after batch
     cdef double* rows  # and front after front
     cdef double* vector  # of unknowns, with a spare entry at -1
@@ -21,4 +26,5 @@ cdef class LDL(Pattern):
         self, void** terms, int count, const double* band, int width, bint definite
     ) except -1 nogil
     cdef void solve_into(self, const double* loads, double* out) noexcept nogil
+    cdef void correct(self, double[:, ::1] values, const double[:, ::1] loads, double factor) noexcept nogil
     cdef void substitute(self) noexcept nogil

@@ -1,4 +1,6 @@
 from minsurf._kernels.memory cimport Pool
+from minsurf._kernels.mesh cimport Links
+from minsurf._kernels.setting cimport Setting
 from minsurf._kernels.tables cimport Side
 
 
@@ -8,6 +10,12 @@ cdef struct Line:
     int* nodes  # all of them in order; a closed line ends with its first
     int* sliding  # those that are not the end of an open line
     int count  # of the sliding ones
+
+
+cdef struct Corner:
+    # Where the film's edge goes on from one support to the next.
+    int before, after
+    int node
 
 
 cdef struct Moves:
@@ -20,15 +28,21 @@ cdef struct Moves:
 
 
 cdef class Guides:
-    cdef list surfaces
+    cdef Setting setting
     cdef Pool pool
     cdef Line* lines
     cdef int line_count, order
     cdef bint on_plate
-    cdef bint has_hooks
+    cdef Corner* turns
+    cdef int corner_count
+    cdef bint has_band  # whether anything may be added to the second derivative
     cdef double* scratch
     cdef Py_ssize_t room
 
+    cdef int set_up(self, Links links, const int[:, ::1] rim_nodes) except -1 nogil
+    cdef int join(self, const int[:, ::1] cells, Side side, unsigned char[::1] counts) except -1 nogil
+    cdef int rest(self, double[:, ::1] points) except -1 nogil
+    cdef bint turns_sharply(self, const double[:, ::1] nodes, double cosine) noexcept nogil
     cdef double* gathered(
         self, const double* nodes, int d, const int* which, int count, int more
     ) except NULL nogil

@@ -32,6 +32,7 @@ cdef class Hessian:
     cdef double[MOMENTS][MOMENTS] stiffness  # (C^T H^-1 C)^-1
     cdef double[MOMENTS][MOMENTS] penalty  # twice that, with the signs of its eigenvalues dropped
 
+    cdef int set_up(self) except -1 nogil
     cdef int factorise(self, const State* state, double exactness, bint definite) except -1 nogil
     cdef int factorise_most_exact(self, const State* state) except -1 nogil
     cdef void respond(self, const double* loads, double* out) noexcept nogil

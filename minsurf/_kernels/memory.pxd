@@ -46,3 +46,12 @@ cdef inline int* take_ints(Pool* pool, size_t count, int value) except NULL nogi
     for i in range(count):
         block[i] = value
     return block
+
+
+cdef inline void hand_over(Pool* giver, Pool* taker) noexcept nogil:
+    cdef void* block
+    while giver.last != NULL:
+        block = giver.last
+        giver.last = (<void**>block)[0]
+        (<void**>block)[0] = taker.last
+        taker.last = block

@@ -9,3 +9,7 @@ cdef enum:
 cdef int number_cells(
     const int[:, ::1] elements, const int[:, ::1] mates, int n, int order, int[:, ::1] cells
 ) noexcept nogil
+cdef int transfer_into(
+    const double* nodes, int d, const int[:, ::1] cells, const double[:, ::1] matrix,
+    const int[:, ::1] new_cells, double* out
+) except -1 nogil

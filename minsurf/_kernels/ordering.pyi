@@ -1,3 +1,1 @@
-from minsurf._arrays import Indices
-
-def merge_tree(elements: Indices, n: int) -> Indices: ...
+__pyx_capi__: dict[str, object]  # what other kernels use

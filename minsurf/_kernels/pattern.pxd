@@ -1,5 +1,6 @@
 from minsurf._kernels.batches cimport Batch
-from minsurf._kernels.memory cimport Pool
+from minsurf._kernels.mesh cimport Links
+from minsurf._kernels.room cimport Room
 
 
 cdef struct Front:
@@ -11,9 +12,9 @@ cdef struct Front:
 
 
 cdef class Pattern:
-    cdef Pool pool
-    cdef const int[:, ::1] cells
-    cdef int[::1] start
+    cdef Room room
+    cdef const int[:, ::1] cells  # only while it is set up
+    cdef int[::1] start  # (nodes + 1,)
     cdef int outer  # places of an element that are on its sides
     cdef Front* fronts
     cdef int* members  # each front's unknowns, in the order of elimination
@@ -22,10 +23,12 @@ cdef class Pattern:
     cdef int front_count, queued, batch_count
     cdef int widest_front
     cdef Py_ssize_t entries, inner_entries, stack_size  # doubles, lanes and doubles that a factor needs
-    cdef readonly object starts  # (nodes + 1,)
     cdef readonly int unknowns
     cdef readonly int widest_element  # the most slots that a batch has
 
+    cdef int set_up(
+        self, Links links, const int[:, ::1] cells, const unsigned char[::1] counts
+    ) except -1 nogil
     cdef int analyse(self, const int* parent, const int* element, int patches) except -1 nogil
 
 

@@ -1,5 +1,8 @@
-from minsurf._kernels.sheet import Sheet
+from minsurf._kernels.mesh import Mesh
+from minsurf._kernels.setting import Setting
 
-def remesh(
-    sheet: Sheet, largest: float, smallest: float, finest: float, reach: float, most: int, sweeps: int
-) -> tuple[int, list[list[float]] | None]: ...
+__pyx_capi__: dict[str, object]  # what other kernels use
+
+def remesh_once(
+    setting: Setting, mesh: Mesh, most: int, finest: float, sweeps: int
+) -> tuple[int, list[int] | None]: ...

@@ -1,5 +1,6 @@
 from libc.math cimport pi
 
+from minsurf._kernels.mesh cimport Mesh
 from minsurf._kernels.outline cimport Outline
 from minsurf._kernels.triangulation cimport Triangulation
 
@@ -30,6 +31,8 @@ cdef class Sheet(Triangulation):
     cdef Vertex* vertex
     cdef int* stack
 
+    cdef int load(self, Mesh mesh) except -1 nogil
+    cdef int store(self, Mesh mesh, int* number) except -1 nogil
     cdef int breadth_first(self, int* order, int* seen) except -1 nogil
     cdef int push(self, int t) except -1 nogil
     cdef double length(self, int t, int i) noexcept nogil
@@ -39,7 +42,6 @@ cdef class Sheet(Triangulation):
     cdef int flip_all(self) except -1 nogil
     cdef int insert(self, int t, int i, double fraction) except -1 nogil
     cdef void remove(self, int t, int i, int gone) noexcept nogil
-    cdef tuple renumbered(self, int* number)
 
 
 cdef inline double* position(Sheet s, int v) noexcept nogil:

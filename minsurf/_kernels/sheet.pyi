@@ -6,16 +6,6 @@ INNER: int
 SLIDING: int
 
 class Sheet(Triangulation):
-    def __init__(
-        self,
-        outline: Outline,
-        points: Floats,
-        elements: Indices,
-        label: Indices,
-        parameter: Floats,
-        following: Indices,
-        sizes: Floats,
-        neighbours: Indices | None = None,
-    ) -> None: ...
-    def delaunay(self) -> Indices: ...
-    def arrays(self) -> tuple[Floats, Indices, Indices, Floats, Indices, Floats, Indices]: ...
+    def __init__(self, outline: Outline) -> None: ...
+
+def delaunay(outline: Outline, points: Floats, elements: Indices, neighbours: Indices) -> Indices: ...

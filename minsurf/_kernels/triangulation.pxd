@@ -5,6 +5,9 @@ cdef class Triangulation:
     cdef readonly int triangle_count, vertex_count
     cdef int triangle_room, vertex_room
 
+    cdef int connect(
+        self, const int[:, ::1] elements, int vertex_count, const int[:, ::1] neighbours
+    ) except -1 nogil
     cdef int reserve(self, int vertices, int triangles) except -1 nogil
     cdef int add_vertex(self) except -1 nogil
     cdef void relink(self, int t, int old, int new) noexcept nogil

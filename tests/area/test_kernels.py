@@ -14,11 +14,16 @@ from minsurf._area.curved.reference import interpolation, lattice, reference
 from minsurf._kernels.elements import AreaElements
 from minsurf._kernels.flat import cotangent_system, total_area
 from minsurf._kernels.frontal import LDL, StoredMatrices
+from minsurf._kernels.mesh import Links
 from minsurf._kernels.nodes import advance, number_nodes, resolve, transfer
-from minsurf._kernels.ordering import merge_tree
 from minsurf._kernels.planar import triangulate
 from minsurf._kernels.spanning import least_triangulation
 from minsurf._kernels.triangulation import find_neighbours
+
+
+def links(elements, count):
+    inner = np.full(count, -1, np.int32)
+    return Links(elements, inner, np.zeros(count), inner, find_neighbours(elements, count))
 
 
 def random_mesh(rng, count):
@@ -42,7 +47,7 @@ def test_the_factorisation_and_its_inertia_against_a_dense_solve(count, order, s
     dense, loads = (dense + np.diag(diagonal))[np.ix_(free, free)], rng.normal(size=(free.sum(), 2))
     negatives = np.count_nonzero(np.linalg.eigvalsh(dense) < 0)
 
-    solver = LDL(merge_tree(elements, count), cells, free.view(np.uint8))
+    solver = LDL(links(elements, count), cells, free.view(np.uint8))
     halves, band = [StoredMatrices(matrices / 2)] * 2, diagonal[free, None]
     assert solver.factorise(halves, band) == (negatives == 0)
     assert solver.factorise(halves, band, definite=False)
@@ -71,7 +76,7 @@ def test_the_areas_derivatives_against_finite_differences(order, dim):
 
     # Nodes may have any number of unknowns, and the band couples those of one node.
     counts = (rng.integers(1, dim + 1, len(nodes)) * inside).astype(np.uint8)
-    solver = LDL(merge_tree(elements, 5), cells, counts)
+    solver = LDL(links(elements, 5), cells, counts)
     starts, directions = solver.starts, rng.normal(size=(solver.unknowns, dim))
     band = rng.random((solver.unknowns, 2)) + np.array([2, 0])
     band[starts[1:][inside] - 1, 1] = 0
@@ -88,7 +93,7 @@ def test_the_areas_derivatives_against_finite_differences(order, dim):
 @pytest.mark.parametrize("order", [4, 6, 9])
 def test_the_lighter_rule_for_matrices_leaves_newtons_step_as_it_is(order):
     elements, cells, nodes, inside = curved_patch(order, 3)
-    solver, steps = LDL(merge_tree(elements, 5), cells, inside.view(np.uint8)), []
+    solver, steps = LDL(links(elements, 5), cells, inside.view(np.uint8)), []
     for is_light in False, True:
         kernel = AreaElements(cells, reference(order), 3, is_light)
         directions = kernel.normals(nodes, solver.starts)

@@ -22,8 +22,7 @@ from minsurf._area.starts.disks import least_disk
 from minsurf._kernels.banded import solve_banded
 from minsurf._kernels.clipping import clipped
 from minsurf._kernels.curve import Curve
-from minsurf._kernels.errors import SAFETY, find_changes
-from minsurf._kernels.flat import angle_sums, total_area
+from minsurf._kernels.flat import sum_angles, total_area
 from minsurf._kernels.loads import parameters_at, point_loads
 from minsurf._kernels.paths import path_length, spaced, tightened
 from minsurf._kernels.sizing import equal_share
@@ -69,7 +68,8 @@ def test_angle_sums_of_several_turns():
         u, v = points[b] - points[a], points[c] - points[a]
         expected[a] += np.arccos(u @ v / np.linalg.norm(u) / np.linalg.norm(v))
     assert expected.max() > 3 * pi
-    assert angle_sums(points, elements, np.full(40, -1, np.int32))[0] == pytest.approx(expected)
+    sum_angles(points, elements, sums := np.empty(40))
+    assert sums == pytest.approx(expected)
 
 
 def test_a_tight_path_on_a_sphere_is_a_great_circle():
@@ -139,20 +139,6 @@ def test_fields_on_the_rim_against_the_basis_functions():
     assert parameters_at(density[:, :, 0].copy(), table.side, places) == pytest.approx(values)
     loads = point_loads(density, table.side, places, rule)[1]
     assert loads.reshape(2, -1, 3).sum(1) == pytest.approx(table.side_weights @ density)
-
-
-def test_changes_that_fall_steadily_leave_a_geometric_series():
-    problem = spatial_problem(Boundary([WAVY]))
-    space = Space(problem, remeshed(problem, least_disk(problem), 10**6).mesh, 3)
-    raised, count = space.lifted(), len(space.cells)
-    iterate = minimise(space, raised, 0, 3).iterate
-    changes = space.elements.difference(iterate.nodes, raised, space.cells, space.reference.light_rule)
-    below = 5 * changes, 1, 1, changes.sum(), 0, 0
-    last = changes.copy()
-    ratios, tails = find_changes(iterate, last, np.full(count, np.inf), below, 1)
-    assert last == pytest.approx(changes)
-    assert ratios == pytest.approx(np.full(count, 0.2))
-    assert tails == pytest.approx(SAFETY * changes * sum(0.2**k for k in range(1, 30)))
 
 
 @pytest.mark.parametrize(("lower", "order"), [(1, 2), (2, 4), (5, 6)])

@@ -1,22 +1,27 @@
 """Every kind of edit leaves a valid mesh, and the validator sees each kind of fault."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
 from area.cases import random_walk, ring
 from area.test_several_supports import case
 
-from minsurf import Wire, solve
+import minsurf
+from minsurf import Wire
 from minsurf._area.flat import relax
-from minsurf._area.flat.harmonic import on_supports
 from minsurf._area.flat.remesh import remeshed
+from minsurf._area.model.contacts import on_supports
 from minsurf._area.model.problem import Boundary, spatial_problem
 from minsurf._area.model.validation import InvalidMesh, require, validate
+from minsurf._area.monitor import Monitor
 from minsurf._area.starts.disks import least_disk
 from minsurf._kernels.sheet import SLIDING
 
 ON = 1e-9  # a vertex this near its wire or support is on it; projections end far below this
+
+solve = partial(minsurf.solve, callback=lambda _: False)
 
 
 def validate_placed(mesh, problem):
@@ -36,22 +41,20 @@ def validate_placed(mesh, problem):
 
 @pytest.fixture
 def edits(monkeypatch):
-    """Validates the mesh that goes into and comes out of each remeshing, and each one that is cut."""
+    """For a solve with a callback: validates the mesh after each round, and each one that is cut."""
     seen = []
 
-    def checked_remeshed(problem, mesh, *arguments):
-        validate_placed(on_supports(problem, mesh), problem)
-        result = remeshed(problem, mesh, *arguments)
-        validate_placed(on_supports(problem, result.mesh), problem)
-        seen.append((problem, result.mesh))
-        return result
+    def checked_round(monitor, problem, mesh, *arguments, flat=Monitor.flat, **options):
+        validate_placed(mesh, problem)
+        seen.append((problem, mesh))
+        flat(monitor, problem, mesh, *arguments, **options)
 
     def checked_sever(mesh, neck, sever=relax.sever):
         cut = sever(mesh, neck)
         validate(cut, seen[-1][0].wires)
         return cut
 
-    monkeypatch.setattr(relax, "remeshed", checked_remeshed)
+    monkeypatch.setattr(Monitor, "flat", checked_round)
     monkeypatch.setattr(relax, "sever", checked_sever)
     return seen
 

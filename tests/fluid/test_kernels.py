@@ -39,7 +39,7 @@ def test_the_second_derivative_against_finite_differences(name):
     hessian = second_variation(space, rest)
     push, drift = hessian.response(forces), hessian.step(rest)[0]
     push *= 1e-4 / np.abs(push).max()
-    pushed = evaluate(space, space.contacts.project(rest.nodes + push))
+    pushed = evaluate(space, space.guides.project(rest.nodes + push))
     moves, gain = second_variation(space, pushed).step(pushed)
     assert np.abs(moves - drift + push).max() < 1e-6
     rise = pushed.energy - rest.energy - rest.pressure * (pushed.excess - rest.excess)

@@ -5,15 +5,11 @@ from __future__ import annotations
 from ..._arrays import Floats
 from ..._kernels.energy import Energy, Iterate
 from ..._kernels.hessian import Hessian
-from ..model.foam import FoamMesh
-from .junctions import Junctions
 from .space import Space
 
 
 def energy_of(space: Space) -> Energy:
-    guides = Junctions(space, space.mesh) if isinstance(space.mesh, FoamMesh) else space.contacts
-    body = None if space.body is None else space.body.posed
-    return Energy(space.elements, space.count, space.reference.side, guides, body, space.problem.largest)
+    return Energy(space, None if space.body is None else space.body.posed)
 
 
 def evaluate(space: Space, nodes: Floats) -> Iterate:
@@ -22,7 +18,7 @@ def evaluate(space: Space, nodes: Floats) -> Iterate:
 
 def hessian_of(space: Space) -> Hessian:
     """One that is yet to be factorised."""
-    return Hessian(energy_of(space), space.solver)
+    return Hessian(energy_of(space))
 
 
 def second_variation(space: Space, iterate: Iterate) -> Hessian | None:

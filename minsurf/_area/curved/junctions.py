@@ -1,4 +1,4 @@
-"""What junctions add to a curved film: their motions, their singular points, and errors of their own."""
+"""What junctions add to a curved film: their singular points, and errors of their own."""
 
 from __future__ import annotations
 
@@ -6,80 +6,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._arrays import Floats, Indices
+from ..._arrays import Floats
 from ..._kernels.chain import Chain
 from ..._kernels.foam import AT_POINT, LANDING, PINNED
-from ..._kernels.guides import Guides
-from ..._kernels.nodes import complement
+from ..._kernels.junctions import SLIDE_STIFFNESS
 from ..._kernels.plateau import pull_rates
 from ..._wire.series import norms
 from ..model.foam import FoamMesh
 from ..model.problem import Problem
 from .space import Space
 
-# Of a rod's parameters: the step that gives its tangent to ten digits, and its bend to five.
-DIFFERENCE = 1e-5
-# A junction that meets a rod at a right angle resists a slide with a stiffness near 1, and one that leaves
-# it along the tangent with none. This much keeps the second from running off, and bounds the first's gain.
-SLIDE_STIFFNESS = 0.05
 # Sheets whose joint pull on a run of rod of length L exceeds a third one's by e lift off it by about this
 # times e L, as the first sine wave on two half planes at 120 degrees does. They gain half of e times that.
 LIFT = 0.21
 OPENING = 0.05  # what a cone that is not least gains by opening, over its rate of gain and the squared edge
 
 
-def perpendiculars(vectors: Floats) -> Floats:
-    """For (k, 3) vectors, two unit vectors that are normal to each and to one another: (k, 2, 3)."""
-    vectors = np.ascontiguousarray(vectors)
-    first = complement(vectors, np.eye(3)[np.abs(vectors).argmin(1)])
-    return np.concatenate([first, complement(vectors, first[:, 0].copy())], axis=1)
-
-
-def junction_tangents(space: Space, nodes: Floats) -> Floats:
-    """(n, 3): of no set length or sign, and zero off the junctions."""
-    along = space.junction_nodes
-    tangents = (space.reference.side_slopes @ nodes[along]).reshape(-1, 3)
-    total = np.zeros_like(nodes)
-    total[along.ravel()] = tangents
-    tangents[(total[along.ravel()] * tangents).sum(1) < 0] *= -1
-    total[:] = 0
-    np.add.at(total, along.ravel(), tangents)
-    return total
-
-
-def rod_derivatives(problem: Problem, mesh: FoamMesh, vertices: np.ndarray) -> tuple[Floats, Floats]:
-    """The first and second derivatives of the rods, by their parameters, at vertices inside them."""
-    rod, t = mesh.label[vertices], mesh.parameter[vertices]
-    step = DIFFERENCE * np.diff(mesh.intervals)[rod]
-    behind, here, ahead = (problem.outline.points(rod, t + k * step[:, 0]) for k in (-1, 0, 1))
-    return (ahead - behind) / (2 * step), (ahead - 2 * here + behind) / step**2
-
-
-class Junctions(Guides):
-    """Steers nodes across junctions, every way at their points, and along rods where they land."""
-
-    def __init__(self, space: Space, mesh: FoamMesh) -> None:
-        super().__init__([], space.rim_nodes, has_hooks=True)
-        self.space = space
-        self.mesh = mesh
-
-    def steer(
-        self, nodes: Floats, gradient: Floats, starts: Indices, directions: Floats, band: Floats
-    ) -> None:
-        space, mesh, counts = self.space, self.mesh, self.space.unknown_counts
-        on_lines = np.flatnonzero(counts == 2)
-        directions[starts[on_lines, None] + np.arange(2)] = perpendiculars(
-            junction_tangents(space, nodes)[on_lines]
-        )
-        directions[starts[:-1][counts == 3, None] + np.arange(3)] = np.eye(3)
-        sliding = np.flatnonzero((mesh.kinds == LANDING) & (counts[: len(mesh.kinds)] > 0))
-        if not len(sliding):
-            return
-        tangents, bends = rod_derivatives(space.problem, mesh, sliding)
-        speeds = norms(tangents)
-        directions[starts[sliding]] = tangents / speeds[:, None]
-        bending = np.maximum((gradient[sliding] * bends).sum(1), 0) / speeds**2
-        band[starts[sliding], 0] = SLIDE_STIFFNESS + bending
+def rod_velocities(problem: Problem, mesh: FoamMesh, vertices: np.ndarray) -> Floats:
+    """The derivatives of the rods, by their parameters, at vertices inside them."""
+    return problem.outline.velocities(mesh.label[vertices], mesh.parameter[vertices])
 
 
 def foam_exponents(mesh: FoamMesh) -> Floats:
@@ -141,7 +86,7 @@ def lasting_errors(
     gains = lifts(space, mesh, conormals).gains
     sliding = np.flatnonzero(mesh.kinds == LANDING)
     if len(sliding):
-        tangents = rod_derivatives(space.problem, mesh, sliding)[0]
+        tangents = rod_velocities(space.problem, mesh, sliding)
         at_vertex = np.zeros(len(mesh.points))
         forces = (gradient[sliding] * tangents).sum(1) / norms(tangents)
         at_vertex[sliding] = forces**2 / (2 * SLIDE_STIFFNESS) / np.bincount(rim.ends.ravel())[sliding]

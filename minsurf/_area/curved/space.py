@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-import numpy as np
-
-from ..._arrays import Flags, Floats, Indices
-from ..._kernels.elements import AreaElements
-from ..._kernels.foam import AT_POINT
-from ..._kernels.frontal import LDL
+from ..._arrays import Floats, Indices
+from ..._kernels.guides import Guides
+from ..._kernels.junctions import Junctions
 from ..._kernels.layout import Layout
 from ..._kernels.nodes import transfer
 from ..._lazy import lazy
@@ -23,62 +20,40 @@ from .reference import interpolation, reference
 class Space(Layout):
     """The nodes of one order on a mesh, and how many unknowns each has. Positions are kept elsewhere."""
 
-    def __init__(self, problem: Problem, mesh: FlatMesh, order: int) -> None:
+    def __init__(self, problem: Problem, mesh: FlatMesh, order: int, is_deferred: bool = False) -> None:
+        """If it `is_deferred`, it stays empty until a kernel solves on it, which may be never."""
         self.problem = problem
         self.mesh = mesh
-        self.order = order
-        self.dim = mesh.points.shape[1]
         self.reference = reference(order)
-        super().__init__(mesh.links, problem.outline, self.reference.side, self.dim)
-        self.elements = AreaElements(self.cells, self.reference, self.dim)
-        if isinstance(mesh, FoamMesh):
-            self._join(mesh)
-        self.contacts = Contacts(problem.supports, mesh.rim, self.rim_nodes)
+        super().__init__(problem.setting, mesh.links, self.reference, _guides(problem, mesh))
         self.body: Body | None = None
+        if not is_deferred or problem.filling is not None:
+            self.lay_out()
         if problem.filling is not None:
             on_rim = self.rim_nodes, self.rim_local
             self.body = Body(problem, problem.filling, mesh, self.reference, self.cells, self.count, on_rim)
-        # A film under pressure is locally even about its normal, so odd orders add next to nothing.
-        self.stride = 2 if self.body else 1
-        self.left_out: Flags | None = None
 
-    def _join(self, mesh: FoamMesh) -> None:
-        """List the nodes along each edge of a junction. They have two unknowns, and three at its points."""
-        element, side = np.divmod(mesh.junction_sides, 3)
-        self.junction_nodes = self.cells[element[:, None], self.reference.sides[0, side]]
-        self.unknown_counts[self.junction_nodes] *= 2
-        self.unknown_counts[: len(mesh.points)][mesh.kinds == AT_POINT] = 3
-
-    def leave_out(self, elements: Flags) -> None:
-        """Hold the nodes that only these elements have. Most along a dense wire are too small to matter."""
-        wanted = np.zeros(self.count, np.uint8)
-        wanted[self.cells[~elements]] = 1
-        self.unknown_counts *= wanted
-        self.left_out = elements
+    @lazy
+    def junction_nodes(self) -> Indices:
+        """Those along each edge of a junction."""
+        assert isinstance(self.guides, Junctions)
+        return self.guides.nodes
 
     def tidy_memory(self) -> None:
         """To be called before large arrays are made, and after others were freed."""
         if len(self.mesh.points) > HUGE:
             return_freed_memory()
 
-    @lazy
-    def solver(self) -> LDL:
-        return LDL(self.mesh.tree, self.cells, self.unknown_counts)
-
     def interpolate(self, values: Floats, cells: Indices, order: int) -> Floats:
         """At this space's nodes, the field that has `values` at the nodes `cells` of another order."""
         return transfer(values, cells, interpolation(order, self.order), self.cells, self.count)
-
-    def attach(self, nodes: Floats) -> Floats:
-        """Bend the boundary edges onto the wires and the supports, in place."""
-        if self.order > 1:
-            self.bend_edges(nodes, self.contacts)
-        return nodes
 
     def lifted(self) -> Floats:
         """The nodes on the mesh's own flat triangles, attached."""
         return self.attach(self.interpolate(self.mesh.points, self.mesh.elements, 1))
 
-    def measure_rim(self, nodes: Floats) -> tuple[Floats, Floats, float]:
-        """As `measure_edges`: the conormals, the gaps, and the area that the boundary edges miss."""
-        return self.measure_edges(nodes, self.elements, self.contacts)
+
+def _guides(problem: Problem, mesh: FlatMesh) -> Guides:
+    if isinstance(mesh, FoamMesh):
+        return Junctions(problem.setting, mesh.junction_sides, mesh.kinds, mesh.label, mesh.parameter)
+    return Contacts(problem)

@@ -67,4 +67,4 @@ def stability(film: Estimate) -> Stability | None:
 
 
 def _judged(film: Estimate, hessian: Hessian) -> Stability:
-    return Stability(hessian.negatives, hessian.margin(film.iterate, film.bends, film.folded))
+    return Stability(hessian.negatives, film.margin(hessian))

@@ -7,18 +7,19 @@ import numpy as np
 from ..._arrays import Floats
 from ..._kernels.energy import Iterate
 from ..._kernels.flat import creases
+from ..._kernels.newton import Equilibrium
 from ..._kernels.sheet import INNER
 from ..._wire.series import norms
 from ..curved.energy import evaluate
-from ..curved.newton import Equilibrium, minimise, restore
+from ..curved.newton import minimise, restore
 from ..curved.space import Space
-from ..model.contacts import Contacts, depth
+from ..model.contacts import contact_lines, depth, on_supports
 from ..model.filling import Filling
 from ..model.mesh import FlatMesh
 from ..model.problem import Problem
 from ..monitor import Monitor, log
 from .escapes import Watch
-from .harmonic import harmonic, on_supports
+from .harmonic import harmonic
 from .remesh import remeshed
 
 ROUNDS = 150  # each moves the film by up to an edge, and a body needs about 50 to leave its room
@@ -75,7 +76,7 @@ def _sizes(problem: Problem, filling: Filling, mesh: FlatMesh, pressure: float) 
     sizes[mesh.elements[(mesh.label[mesh.elements] != INNER).all(1)]] /= 2  # no vertex there can show a bend
     if filling.weight.any():
         np.minimum(sizes, np.linalg.norm(filling.weight) ** -0.5, out=sizes, where=mesh.label != INNER)
-    for line in Contacts(problem.supports, mesh.rim, mesh.rim.ends).lines:
+    for line in contact_lines(problem, mesh):
         clearance = np.radians(180 - line.support._angle)
         sizes[line.nodes] = np.minimum(sizes[line.nodes], ARC * clearance * radii[line.nodes])
     return np.maximum(sizes, FINEST * problem.largest)
@@ -102,7 +103,7 @@ def _advanced(space: Space, filling: Filling) -> Equilibrium:
     if SHORT < _shortfall(now, filling) < GROWING:
         now = restore(space, now.nodes)
         if _shortfall(now, filling) > SHORT:
-            return Equilibrium(now, 0.0, np.inf, False, None)
+            return Equilibrium(now)
     return minimise(space, now.nodes, AT_REST, STEPS * space.order, share=0)
 
 

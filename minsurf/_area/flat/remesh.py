@@ -2,21 +2,17 @@
 
 from __future__ import annotations
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._arrays import Indices
 from ..._kernels.flat import creases
-from ..._kernels.remesh import remesh
-from ..._kernels.sheet import INNER, Sheet
+from ..._kernels.remesh import remesh_once
+from ..._kernels.sheet import INNER
 from ..._wire.series import norms
 from ..model.mesh import FlatMesh
 from ..model.problem import Problem
-
-WIDTH_SHARE = 0.3  # the largest edge over the root of the area, which binds on a long, winding wire
-CORNER_REACH = 0.008  # edge length times bend at a reflex corner, over the root of the area
 
 
 class Remeshed(NamedTuple):
@@ -30,15 +26,9 @@ def remeshed(problem: Problem, mesh: FlatMesh, most: int, finest: float = 1.0, s
 
     New vertices on a contact line lie on its chords, and are yet to be put on the support.
     """
-    sheet = Sheet(problem.outline, *mesh.arrays(), mesh.neighbours)
-    width = math.sqrt(mesh.area)
-    largest = min(problem.largest, max(WIDTH_SHARE * width, 4 * problem.smallest))
-    skipped, neck = remesh(sheet, largest, problem.smallest, finest, CORNER_REACH * width, most, sweeps)
-    mesh = FlatMesh.of_sheet(sheet)
-    if neck is None:
-        return Remeshed(mesh, skipped, None)
-    nearest = [np.abs(mesh.points - point).max(1).argmin() for point in neck]
-    return Remeshed(mesh, skipped, np.array(nearest, np.int32))
+    own = mesh.for_kernel()
+    skipped, neck = remesh_once(problem.setting, own, most, finest, sweeps)
+    return Remeshed(FlatMesh.of_kernel(own), skipped, None if neck is None else np.array(neck, np.int32))
 
 
 def bisected(mesh: FlatMesh, size: float) -> FlatMesh:

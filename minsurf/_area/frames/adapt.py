@@ -5,15 +5,15 @@ from __future__ import annotations
 import numpy as np
 
 from ..._arrays import Floats, Indices
-from ..._kernels.errors import BRANCHED
+from ..._kernels.climb import AIM
+from ..._kernels.exponents import BRANCHED
 from ..._kernels.flat import creases
 from ..._kernels.foam_remesh import NARROWEST
 from ..._kernels.sizing import MOST
 from ..._wire.series import norms
-from ..adapt import Adaptation, Solution, meets
+from ..adapt import Adaptation, Solution
 from ..curved.estimate import Estimate
 from ..curved.junctions import foam_exponents, lifts
-from ..curved.sizing import AIM
 from ..curved.space import Space
 from ..model.foam import FoamMesh
 from ..model.mesh import FlatMesh
@@ -37,6 +37,9 @@ def converge(problem: Problem, mesh: FoamMesh, monitor: Monitor, tol: float | No
 
 
 class FoamAdaptation(Adaptation):
+    def needs_watching(self, mesh: FlatMesh) -> bool:
+        return True
+
     def has_flaws(self, film: Estimate) -> bool:
         return bool(film.folds and len(self.passed) <= UNFOLDINGS)
 
@@ -66,7 +69,7 @@ class FoamAdaptation(Adaptation):
     def next_mesh(self, film: Estimate, sizes: Floats, first: bool) -> FlatMesh:
         mesh = film.space.mesh if film.folds else film.mesh
         assert isinstance(mesh, FoamMesh)
-        if meets(film, self.tol) and film.folds:  # finer elements would only have further to go
+        if film.meets(self.tol) and film.folds:  # finer elements would only have further to go
             sizes = mesh.sizes
         longest = np.zeros(len(sizes))
         np.maximum.at(

@@ -10,10 +10,11 @@ from dataclasses import replace
 import numpy as np
 
 from ..._arrays import Floats
+from ..._kernels.climb import NEWTON_STEPS
 from ..._kernels.foam import AT_POINT, ON_JUNCTION
 from ..._kernels.graphs import linked
 from ..._wire.series import norms
-from ..adapt import NEWTON_STEPS, Solution
+from ..adapt import Solution
 from ..curved.estimate import Estimate, settled_further
 from ..curved.newton import newton_for
 from ..model.foam import FoamMesh

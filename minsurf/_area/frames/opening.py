@@ -12,7 +12,7 @@ import numpy as np
 
 from ..._arrays import Floats, Indices
 from ..._kernels.chain import FREE
-from ..curved.junctions import perpendiculars
+from ..._kernels.junctions import perpendiculars
 from ..model.foam import FoamMesh
 
 RADIUS = 0.4  # of the bubble, over the edges at the vertex

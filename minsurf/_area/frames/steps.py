@@ -17,11 +17,12 @@ from ..._kernels.flat import cotangent_system
 from ..._kernels.foam import IN_SHEET, LANDING, ON_JUNCTION, ON_ROD
 from ..._kernels.frontal import LDL
 from ..._kernels.holding import hold_back
+from ..._kernels.junctions import SLIDE_STIFFNESS, perpendiculars
 from ..._kernels.newton import BACKTRACK
 from ..._kernels.nodes import advance, resolve
 from ..._wire.series import norms
 from ..curved.energy import evaluate, most_exact, second_variation
-from ..curved.junctions import SLIDE_STIFFNESS, perpendiculars, rod_derivatives
+from ..curved.junctions import rod_velocities
 from ..curved.space import Space
 from ..model.foam import FoamMesh
 from ..model.problem import Problem
@@ -112,12 +113,12 @@ def _spread(space: Space, mesh: FoamMesh, across: Floats, moves: Floats) -> Floa
     counts = np.zeros(len(mesh.points), np.uint8)
     counts[in_sheets] = 2
     counts[on_junctions] = counts[on_rods] = 1
-    solver = LDL(mesh.tree, mesh.elements, counts)
+    solver = LDL(mesh.links, mesh.elements, counts)
     problem, rows = space.problem, space.solver.starts
     directions = np.empty((solver.unknowns, 3))
     directions[solver.starts[in_sheets, None] + np.arange(2)] = perpendiculars(across[rows[in_sheets]])
     directions[solver.starts[on_junctions]] = np.cross(*across[rows[on_junctions] + np.arange(2)[:, None]])
-    directions[solver.starts[on_rods]] = rod_derivatives(problem, mesh, on_rods)[0]
+    directions[solver.starts[on_rods]] = rod_velocities(problem, mesh, on_rods)
     elements = (space if space.order == 1 else Space(problem, mesh, 1)).elements
     elements.linearise(mesh.points, directions, 0, solver.widest_element)
     if not solver.factorise([elements]):
@@ -131,7 +132,7 @@ def _taken(problem: Problem, mesh: FoamMesh, moves: Floats, gain: float) -> Step
     whole = strain(mesh.elements, mesh.points, mesh.points + moves)
     slide = SLIDE_STIFFNESS * float((moves[mesh.kinds == LANDING] ** 2).sum())
     sliding = np.flatnonzero((mesh.kinds == ON_ROD) | (mesh.kinds == LANDING))
-    velocities = rod_derivatives(problem, mesh, sliding)[0]
+    velocities = rod_velocities(problem, mesh, sliding)
     speeds, tangents, moves = norms(velocities), np.zeros_like(moves), moves.copy()
     tangents[sliding] = velocities / speeds[:, None]
     free = (mesh.kinds < ON_ROD).view(np.uint8)

@@ -14,8 +14,8 @@ import numpy as np
 
 from ..._arrays import Flags, Floats, Indices
 from ..._kernels.foam import LANDING, PINNED
+from ..._kernels.junctions import SLIDE_STIFFNESS
 from ..._wire.series import unit
-from ..curved.junctions import SLIDE_STIFFNESS
 from ..curved.space import Space
 from ..model.foam import FoamMesh
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from ..._arrays import Floats
 from ..._invariants import crossing_pairs
+from ..._kernels.mesh import LARGE
 from ..curved.estimate import Estimate
-from ..model.mesh import LARGE
 from ..result.triangles import Cutter, Sample, sample
 
 DIVISIONS = 2  # of each side, at least

@@ -11,70 +11,53 @@ from ..._arrays import Floats, Indices
 from ..._kernels.guides import Guides, hold_at_edge
 from ..._kernels.nodes import complement
 from ..._kernels.sheet import SLIDING
-from ..._lazy import lazy
 from ..._support import Support, onto_all
-from .mesh import Rim
+from .mesh import FlatMesh
 from .problem import Problem
 
 ALONG_EDGE = 1e-6  # a corner whose direction leaves a plate at less than this sine follows the plate's edge
 GRAZING = 1e-4  # a film no deeper than this behind a support only touches it
-SUNK = 0.01  # and one deeper than this is given up
 
 
 class ContactLine(NamedTuple):
     support: Support
     edges: slice  # of the rim
-    closed: bool
     nodes: Indices  # in order, without the ends of an open line
 
 
-class Corner(NamedTuple):
-    """Where the film's edge goes on from one support to the next."""
-
-    supports: tuple[Support, Support]
-    node: int
+def contact_lines(problem: Problem, mesh: FlatMesh) -> list[ContactLine]:
+    return [
+        ContactLine(problem.supports[SLIDING - label], edges, mesh.rim.ends[edges, 0][0 if closed else 1 :])
+        for label, edges, closed in (mesh.rim.arcs if problem.supports else ())
+        if label < 0
+    ]
 
 
 class Contacts(Guides):
-    """For a rim whose edges have the nodes `rim_nodes` (k, order + 1). Empty where there is no support.
+    """The kernel guides the nodes of contact lines, and these hooks those where two supports meet."""
 
-    The kernel guides the nodes of the lines, and its hooks those at the corners.
-    """
-
-    def __init__(self, supports: Sequence[Support], rim: Rim, rim_nodes: Indices) -> None:
-        self._rim_nodes = rim_nodes
-        self._arcs: list[tuple[Support, slice, bool]] = []
-        self.corners: list[Corner] = []
-        for label, edges, closed in rim.arcs if supports else ():
-            if label >= 0:
-                continue
-            support = supports[SLIDING - label]
-            self._arcs.append((support, edges, closed))
-            if len(supports) > 1 and not closed and (before := rim.label[rim.previous[edges.start]]) < 0:
-                self.corners.append(
-                    Corner((supports[SLIDING - before], support), int(rim_nodes[edges.start, 0]))
-                )
-        lines = [(support._surface, edges, closed) for support, edges, closed in self._arcs]
-        super().__init__(lines, rim_nodes, bool(self.corners))
-
-    @lazy
-    def lines(self) -> list[ContactLine]:
-        return [
-            ContactLine(support, edges, closed, self._rim_nodes[edges, :-1].ravel()[0 if closed else 1 :])
-            for support, edges, closed in self._arcs
-        ]
+    def __init__(self, problem: Problem, mesh: FlatMesh | None = None) -> None:
+        """For the vertices of a `mesh`, or else for the space that is to take them."""
+        super().__init__(problem.setting, None if mesh is None else mesh.links)
+        self.supports = problem.supports
 
     def place(self, nodes: Floats) -> None:
-        for supports, node in self.corners:
-            nodes[node] = onto_all(supports, nodes[node])
+        for before, after, node in self.corners:
+            nodes[node] = onto_all((self.supports[before], self.supports[after]), nodes[node])
 
     def steer(
         self, nodes: Floats, gradient: Floats, starts: Indices, directions: Floats, band: Floats
     ) -> None:
-        for supports, node in self.corners:
+        for before, after, node in self.corners:
             rows = slice(starts[node], starts[node + 1])
             if rows.stop > rows.start:
-                _along_corner(supports, nodes[node], gradient[node], directions[rows], band[rows])
+                pair = self.supports[before], self.supports[after]
+                _along_corner(pair, nodes[node], gradient[node], directions[rows], band[rows])
+
+
+def on_supports(problem: Problem, mesh: FlatMesh) -> FlatMesh:
+    """With the contact lines on their supports, and a vertex in each plate corner that they round."""
+    return mesh.moved(Contacts(problem, mesh).rested(mesh.points)) if problem.supports else mesh
 
 
 def _along_corner(
@@ -93,9 +76,7 @@ def _along_corner(
 
 def depth(problem: Problem, points: Floats) -> tuple[float, Floats]:
     """How far the points reach behind any support, and the deepest of them."""
-    most, deepest = 0.0, 0
-    for support, side in zip(problem.supports, problem.given.sides, strict=True):
-        behind, point = support._surface.deepest(np.ascontiguousarray(points), side)
-        if behind > most:
-            most, deepest = behind, point
+    if not problem.supports:
+        return 0.0, points[0]
+    most, deepest = problem.setting.deepest(np.ascontiguousarray(points))
     return most, points[deepest]

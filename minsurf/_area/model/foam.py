@@ -11,6 +11,7 @@ from ..._arrays import Flags, Floats, Indices, Labels
 from ..._kernels.chain import NODE
 from ..._kernels.foam import FoamChain
 from ..._kernels.graphs import first_sides
+from ..._kernels.mesh import Links
 from ..._kernels.triangulation import find_neighbours
 from ..._lazy import lazy
 from .mesh import FlatMesh, Rim
@@ -69,6 +70,11 @@ class FoamMesh(FlatMesh):
         return neighbours
 
     @lazy
+    def links(self) -> Links:
+        labels = self.label, self.parameter, self.following
+        return Links(self.elements, *labels, self.neighbours, self.mates, self.rim)
+
+    @lazy
     def rim(self) -> Rim:
         """Every side on a rod, rod after rod. An edge stands once for each sheet that rests on it."""
         table = self._sides
@@ -92,9 +98,9 @@ class FoamMesh(FlatMesh):
         return _rim(rim.ends, rim.sides, rim.reversed, rim.label, rim.parameters, once)
 
     @lazy
-    def junction_sides(self) -> np.ndarray:
+    def junction_sides(self) -> Indices:
         """One side on each edge of a junction."""
-        sides = np.flatnonzero(self.at_junctions)
+        sides = np.flatnonzero(self.at_junctions).astype(np.int32)
         return sides[self._sides.first[sides] == sides]
 
     @lazy

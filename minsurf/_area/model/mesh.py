@@ -8,19 +8,15 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from ..._arrays import Flags, Floats, Indices
-from ..._kernels.flat import angle_sums, find_arcs, total_area, trace_boundary
-from ..._kernels.layout import Links
-from ..._kernels.ordering import merge_tree
-from ..._kernels.sheet import Sheet
+from ..._arrays import Floats, Indices
+from ..._kernels.flat import total_area
+from ..._kernels.mesh import Links, Mesh, find_arcs
 from ..._kernels.spanning import ring_links
 from ..._kernels.triangulation import find_neighbours
 from ..._lazy import lazy
 from .problem import Problem
 
-THIN_SHARE = 0.025  # of the triangles that may have an angle below about 20 degrees
-LARGE = 10_000  # vertices of a mesh on which a round is too dear to spend on details
-HUGE = 100_000  # and of one whose film takes hundreds of megabytes
+HUGE = 100_000  # vertices of a mesh whose film takes hundreds of megabytes
 
 
 class Arc(NamedTuple):
@@ -60,11 +56,15 @@ class FlatMesh:
     sizes: Floats  # (n,) the longest edge that is asked for at each vertex
 
     @classmethod
-    def of_sheet(cls, sheet: Sheet) -> FlatMesh:
-        arrays = sheet.arrays()
+    def of_kernel(cls, own: Mesh) -> FlatMesh:
+        """It shares the kernel's arrays, so that must be done with them."""
+        arrays = own.arrays()
         mesh = cls(*arrays[:6])
-        vars(mesh)["neighbours"] = arrays[6]
+        vars(mesh).update(neighbours=arrays[6], links=own)
         return mesh
+
+    def for_kernel(self) -> Mesh:
+        return Mesh(*self.arrays(), self.neighbours)
 
     @lazy
     def neighbours(self) -> Indices:
@@ -76,18 +76,12 @@ class FlatMesh:
         return self.neighbours
 
     @lazy
-    def tree(self) -> Indices:
-        return merge_tree(self.elements, len(self.points))
+    def links(self) -> Links:
+        return Links(self.elements, self.label, self.parameter, self.following, self.neighbours)
 
     @lazy
     def rim(self) -> Rim:
-        return Rim(
-            *trace_boundary(self.elements, self.neighbours, self.following, self.label, self.parameter)
-        )
-
-    @lazy
-    def links(self) -> Links:
-        return Links(self.elements, self.mates, self.neighbours, len(self.points), self.rim)
+        return Rim(*self.links.traced_rim())
 
     @property
     def track(self) -> Rim:
@@ -108,10 +102,6 @@ class FlatMesh:
     @lazy
     def euler_characteristic(self) -> int:
         return len(self.points) - (len(self.elements) + int(np.count_nonzero(self.following >= 0))) // 2
-
-    def angle_sums(self) -> tuple[Floats, Flags]:
-        """The film's angle round each vertex, and which vertices are branch points."""
-        return angle_sums(self.points, self.elements, self.label)
 
     def arrays(self) -> tuple[Floats, Indices, Indices, Floats, Indices, Floats]:
         return self.points, self.elements, self.label, self.parameter, self.following, self.sizes

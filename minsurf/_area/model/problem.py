@@ -12,6 +12,7 @@ import numpy as np
 from ..._arrays import Floats
 from ..._kernels.curve import Curve
 from ..._kernels.outline import Outline
+from ..._kernels.setting import Setting
 from ..._kernels.stops import place_stops
 from ..._lazy import lazy
 from ..._support import Extruded, Support
@@ -83,11 +84,26 @@ class Problem:
     def seams(self) -> list[Seam]:
         return traced_seams(self.supports, self.given.sides, ROOM)
 
+    @lazy
+    def setting(self) -> Setting:
+        lids = () if self.filling is None else self.filling.lids
+        return Setting(
+            self.outline,
+            [support._surface for support in self.supports],
+            self.given.sides,
+            [(wire.corners, wire._joints) for wire in self.wires] if self.has_corners else [],
+            self.largest,
+            self.smallest,
+            self.noise,
+            None if self.filling is None else max((lid.error for lid in lids), default=0.0),
+        )
+
     def following(self, backwards: frozenset[int]) -> Problem:
         """The same problem, with just these wires followed backwards."""
         return self if backwards == self.backwards else replace(self, backwards=backwards)
 
     def set_stops(self, stops: list[Floats]) -> None:
+        """Only before the `setting` is first used."""
         self.stops = stops
         offsets = [0, *accumulate(map(len, stops))]
         self.stop_count = offsets[-1]

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._arrays import Floats
 from ..._kernels.flat import crosses
-from .contacts import Contacts
+from .contacts import contact_lines
 from .filling import Filling
 from .mesh import FlatMesh
 from .problem import Problem
@@ -37,7 +37,7 @@ def runs_downhill(problem: Problem, mesh: FlatMesh, filling: Filling) -> bool:
 
 def _obstacles(problem: Problem, mesh: FlatMesh) -> Floats:
     """For each motion, a shift and then a turn about the origin, its speeds against what holds the edge."""
-    lines = Contacts(problem.supports, mesh.rim, mesh.rim.ends).lines
+    lines = contact_lines(problem, mesh)
     touched = [line.support for line in lines]
     # A support that the edge does not touch may be wet all the same, as the floor of a cup is.
     feet = [

@@ -9,15 +9,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._arrays import Floats, Indices
-from ..._kernels.flat import creases, thin_share, total_area
+from ..._kernels.flat import THIN_SHARE, creases, thin_share, total_area
+from ..._kernels.mesh import LARGE
 from ..._kernels.nodes import number_nodes
 from ..._kernels.pieces import Pieces
 from ..._kernels.sampling import Patches, along_rim
-from ..._kernels.sheet import INNER, Sheet
+from ..._kernels.sheet import delaunay
+from ..._kernels.triangulation import find_neighbours
 from ..._lazy import lazy
 from ..curved.estimate import Estimate
 from ..curved.reference import lattice
-from ..model.mesh import LARGE, THIN_SHARE
 
 AREA_MATCH = 0.004  # the triangles' own area is this close to the film's
 LEAST_FACES = 400  # fewer look coarse
@@ -103,9 +104,7 @@ class Cutter:
     def divided(self, divisions: int) -> Sample:
         points, faces, places = self.lattice_points(divisions)
         if thin_share(points, faces) > THIN_SHARE:
-            unlabelled = np.full(len(points), INNER, np.int32)  # flips do not look at the labels
-            outline = self.space.problem.outline
-            faces = Sheet(outline, points, faces, unlabelled, places, unlabelled, places).delaunay()
+            faces = delaunay(self.space.problem.outline, points, faces, find_neighbours(faces, len(points)))
         return Sample(points, faces, *along_rim(places))
 
 

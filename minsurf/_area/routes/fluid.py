@@ -16,10 +16,10 @@ from ..._wire import Wire
 from ..adapt import Solution, converge
 from ..curved.estimate import Estimate, flat_estimate
 from ..flat.escapes import Escaped
-from ..flat.harmonic import on_supports
 from ..flat.inflate import inflate
 from ..flat.relax import settle
 from ..flat.remesh import bisected
+from ..model.contacts import on_supports
 from ..model.coordinates import Coordinates
 from ..model.filling import Filling
 from ..model.mesh import FlatMesh

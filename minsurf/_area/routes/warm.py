@@ -13,7 +13,7 @@ from ..._film import Film
 from ..._kernels.flat import thin_share
 from ..._support import misses
 from ..._wire import Wire
-from ..adapt import NEWTON_SHARE, Solution, converge, meets
+from ..adapt import NEWTON_SHARE, Solution, converge
 from ..curved.estimate import carried_estimate, surplus
 from ..curved.newton import newton_for
 from ..curved.space import Space
@@ -21,7 +21,7 @@ from ..curved.stability import stability
 from ..flat.harmonic import harmonic
 from ..flat.necks import Parted
 from ..flat.relax import settle
-from ..model.contacts import GRAZING, Contacts, depth
+from ..model.contacts import GRAZING, contact_lines, depth
 from ..model.coordinates import is_planar
 from ..model.mesh import FlatMesh
 from ..model.options import Options
@@ -75,9 +75,7 @@ def fits(stored: StoredMesh, earlier: Sequence[Wire], boundary: Boundary) -> boo
 
 def is_on_its_supports(problem: Problem, mesh: FlatMesh) -> bool:
     """Whether each contact line is nearer to its own support than to others, as they may be reordered."""
-    for line in (
-        Contacts(problem.supports, mesh.rim, mesh.rim.ends).lines if len(problem.supports) > 1 else ()
-    ):
+    for line in contact_lines(problem, mesh) if len(problem.supports) > 1 else ():
         points = mesh.points[mesh.rim.ends[line.edges].ravel()]
         if min(problem.supports, key=lambda support: misses(support, points).sum()) is not line.support:
             return False
@@ -148,7 +146,7 @@ def _followed(
 
     nodes = film.iterate.nodes
     is_sound = not film.folds and thin_share(nodes, mesh.elements) <= history.thin + THINNING
-    found = stability(film) if is_sound and meets(film, options.tol) else None
+    found = stability(film) if is_sound and film.meets(options.tol) else None
     if not (found and found.settles(film, options.stable)) or depth(problem, nodes)[0] > GRAZING:
         log.debug("following the earlier film failed, at an error of %.1e", film.error)
         return None

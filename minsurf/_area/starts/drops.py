@@ -17,8 +17,8 @@ from ..._kernels.sheet import INNER, SLIDING
 from ..._kernels.triangulation import find_neighbours
 from ..._support import Cylinder, Plane, Support, misses
 from ..curved.space import Space
-from ..flat.harmonic import on_supports
 from ..flat.remesh import bisected
+from ..model.contacts import on_supports
 from ..model.filling import ROOM, Filling
 from ..model.mesh import FlatMesh
 from ..model.problem import Problem

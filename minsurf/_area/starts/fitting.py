@@ -9,7 +9,7 @@ import numpy as np
 
 from ..._arrays import Floats
 from ..flat.harmonic import harmonic
-from ..model.contacts import Contacts
+from ..model.contacts import Contacts, contact_lines
 from ..model.mesh import FlatMesh
 from ..model.problem import Problem
 
@@ -31,8 +31,7 @@ def boundary_moves(problem: Problem, mesh: FlatMesh) -> Floats:
     """For each vertex, the move that puts it at its parameter on its wire, or on its supports."""
     moves, held = np.zeros_like(mesh.points), mesh.wire >= 0
     moves[held] = problem.outline.points(mesh.wire[held], mesh.parameter[held]) - mesh.points[held]
-    contacts = Contacts(problem.supports, mesh.rim, mesh.rim.ends)
-    if not contacts.lines:
+    if not contact_lines(problem, mesh):
         return moves
     for low, high in pairwise(mesh.rim.starts):
         loop = mesh.rim.ends[low:high, 0]
@@ -42,7 +41,7 @@ def boundary_moves(problem: Problem, mesh: FlatMesh) -> Floats:
                 along[loop] = np.interp(
                     np.arange(len(loop)), on_wires, along[loop[on_wires]], period=len(loop)
                 )
-    return contacts.project(mesh.points + moves) - mesh.points
+    return Contacts(problem, mesh).project(mesh.points + moves) - mesh.points
 
 
 def carried(problem: Problem, mesh: FlatMesh) -> FlatMesh:

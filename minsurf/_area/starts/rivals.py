@@ -11,9 +11,10 @@ import numpy as np
 
 from ..._arrays import Floats
 from ..._kernels.flat import distances_within
+from ..._kernels.mesh import LARGE
 from ..._kernels.spanning import least_triangulation
 from ..._wire.series import norms
-from ..model.mesh import LARGE, FlatMesh, loops_at
+from ..model.mesh import FlatMesh, loops_at
 from ..model.problem import Problem
 from .polygons import AVOIDED, TIE_BREAK, coarse_stops
 

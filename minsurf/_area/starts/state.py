@@ -10,9 +10,10 @@ import numpy as np
 
 from ..._arrays import Floats, Indices
 from ..._film import Film
+from ..._kernels.errors import LOWEST
 from ..._kernels.nodes import MAX_ORDER
 from ..._wire import Wire
-from ..curved.estimate import LOWEST, Estimate
+from ..curved.estimate import Estimate
 from ..model.connectivity import grouped
 from ..model.mesh import FlatMesh
 from ..model.problem import Problem
@@ -86,7 +87,7 @@ def remember(film: Estimate, carried: Carried | None = None) -> State:
     space = film.space
     state = dict(remember_mesh(space.problem, space.mesh, film.iterate.nodes, space.order))
     if film.is_measured:
-        state["errors"] = film.changes.tails / film.area
+        state["errors"] = film.tails / film.area
     if carried is not None:
         state |= {name: np.asarray(value) for name, value in carried._asdict().items()}
     return state

@@ -8,10 +8,11 @@ from itertools import combinations, pairwise
 import numpy as np
 
 from ..._arrays import Floats
+from ..._kernels.setting import SUNK
 from ..._lazy import lazy
 from ..._support import meeting_point, misses, shadow_path, short_path
 from ..._wire.series import norms
-from ..model.contacts import SUNK, depth
+from ..model.contacts import depth
 from ..model.problem import Problem
 from .polygons import PATH_POINTS, Path
 
