@@ -3,7 +3,7 @@
 from libc.math cimport floor
 
 from minsurf._kernels.bins cimport count_up_to, fill_bins
-from minsurf._kernels.dense cimport LANES, MAX_DIM, ZERO, lane, lanes, vectorised
+from minsurf._kernels.dense cimport LANES, MAX_DIM, ZERO, lane, lanes, unrolled, vectorised
 from minsurf._kernels.memory cimport release
 
 import numpy as np
@@ -29,6 +29,23 @@ cdef inline void clenshaw_in_space(
         point[axis] = series[axis] + x * b1[axis] - b2[axis]
 
 
+cdef inline unrolled points_in_space(
+    const double* series, int degree, const lanes* places, int count, double* points
+) noexcept nogil:
+    cdef lanes[3] b1, b2
+    cdef lanes twice = 2 * places[0]
+    cdef int axis, k, which
+    for axis in range(3):
+        b1[axis] = b2[axis] = ZERO
+    for k in range(degree, 0, -1):
+        for axis in range(3):
+            b1[axis], b2[axis] = (series[3 * k + axis] - b2[axis]) + twice * b1[axis], b1[axis]
+    for axis in range(3):
+        b1[axis] = series[axis] + places[0] * b1[axis] - b2[axis]
+        for which in range(count):
+            points[3 * which + axis] = lane(b1 + axis)[which]
+
+
 cdef vectorised clenshaw_in_lanes(
     const double* series, int degree, int dim, const lanes* places, double rate, int count, double* points,
     double* firsts
@@ -36,6 +53,9 @@ cdef vectorised clenshaw_in_lanes(
     """The same for the first `count` of the `places` in one piece. The results are (count, dim)."""
     cdef lanes x = places[0], twice = 2 * x, b1, b2, d1, d2
     cdef int axis, k, which
+    if dim == 3 and firsts == NULL:
+        points_in_space(series, degree, places, count, points)
+        return
     for axis in range(dim):
         b1 = b2 = d1 = d2 = ZERO
         for k in range(degree, 0, -1):

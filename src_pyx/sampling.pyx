@@ -8,10 +8,14 @@ from libc.stdlib cimport qsort
 from libc.string cimport memcpy, memset
 
 from minsurf._kernels.dense cimport dot, padded, subtract_product
+from minsurf._kernels.layout cimport Layout
 from minsurf._kernels.memory cimport Pool, release, take, take_ints, take_zeros
-from minsurf._kernels.nodes cimport MAX_ELEMENT_NODES, MAX_ORDER
+from minsurf._kernels.mesh cimport Links
+from minsurf._kernels.nodes cimport MAX_ELEMENT_NODES, MAX_ORDER, number_cells, transfer_into
+from minsurf._kernels.room cimport Room
 from minsurf._kernels.signals cimport answer_signals
 from minsurf._kernels.triangulation cimport after, before
+from minsurf._kernels.views cimport new_int_rows
 
 import numpy as np
 
@@ -145,3 +149,43 @@ def along_rim(const double[::1] places):
         ordered[v] = found[v].place
     release(&pool)
     return result
+
+
+def divide_evenly(
+    Layout layout not None, const double[:, ::1] nodes, const double[:, ::1] matrix,
+    const int[:, ::1] triangles, int divisions
+):
+    """The `Sample` with each whole element cut into the `triangles` between the nodes of order `divisions`.
+
+    The `matrix` takes the element's `nodes` to those. It is many times faster than `Patches.sample`.
+    """
+    cdef Links links = layout.links
+    cdef Py_ssize_t m = links.elements.shape[0], edges = links.sides.shape[0], size = triangles.shape[0], t
+    cdef Room room = Room.__new__(Room)
+    cdef int[:, ::1] cells = new_int_rows(&room.pool, m, (divisions + 1) * (divisions + 2) // 2)
+    cdef int count = number_cells(links.elements, links.mates, links.vertices, divisions, cells), i, j, e
+    result = (
+        np.empty((count, layout.dim)), np.empty((m * size, 3), np.int32),
+        np.empty(edges * divisions, np.int32), np.empty(edges * divisions)
+    )
+    cdef double[:, ::1] points = result[0]
+    cdef int[:, ::1] faces = result[1]
+    cdef int[::1] boundary = result[2]
+    cdef double[::1] places = result[3]
+    transfer_into(&nodes[0, 0], layout.dim, layout.numbers, matrix, cells, &points[0, 0])
+    for t in range(m):
+        for j in range(size):
+            for i in range(3):
+                faces[t * size + j, i] = cells[t, triangles[j, i]]
+    for e in range(edges):
+        t = links.sides[e] // 3
+        for j in range(divisions):
+            i = divisions - j if links.against[e] else j
+            boundary[e * divisions + j] = cells[t, place_on_side(links.sides[e] % 3, i, divisions)]
+            places[e * divisions + j] = e + <double>j / divisions
+    return result
+
+
+cdef inline int place_on_side(int side, int step, int order) noexcept nogil:
+    """In its element, of the node that is so many steps along a side."""
+    return after(side) if step == 0 else before(side) if step == order else 2 + side * (order - 1) + step

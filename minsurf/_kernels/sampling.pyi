@@ -1,4 +1,5 @@
 from minsurf._arrays import Floats, Indices
+from minsurf._kernels.layout import Layout
 
 class Patches:
     def __init__(
@@ -15,3 +16,6 @@ class Patches:
     ) -> tuple[Floats, Floats]: ...
 
 def along_rim(places: Floats) -> tuple[Indices, Floats]: ...
+def divide_evenly(
+    layout: Layout, nodes: Floats, matrix: Floats, triangles: Indices, divisions: int
+) -> tuple[Floats, Indices, Indices, Floats]: ...

@@ -18,6 +18,7 @@ from minsurf._area.model.contacts import Contacts
 from minsurf._area.model.options import Options
 from minsurf._area.model.problem import Boundary, spatial_problem
 from minsurf._area.monitor import Monitor
+from minsurf._area.result.triangles import Cutter
 from minsurf._area.starts.arches import arch_disks
 from minsurf._area.starts.bridges import bridged, closed_polygons
 from minsurf._area.starts.disks import least_disk
@@ -122,3 +123,14 @@ def test_arrays_outlive_the_kernels_that_lent_them():
     gc.collect()
     solve(wavy)
     assert all(map(np.array_equal, arrays, copies))
+
+
+@pytest.mark.parametrize("name", CASES)
+@pytest.mark.parametrize("divisions", [1, 2, 5])
+def test_whole_elements_are_divided_as_pieces_would_be(name, divisions):
+    climb, stages = climb_of(name, 1e-6)
+    cutter = Cutter(stages[climb.run(stages, None) - 1].film)
+    whole = cutter.divided(divisions)
+    cutter.is_whole = False
+    for found, expected in zip(whole, cutter.divided(divisions), strict=True):
+        assert found == pytest.approx(expected, abs=1e-12)

@@ -1,6 +1,7 @@
 """The kernels that prepare a solve and judge it, each against a plain version."""
 
 from itertools import combinations, pairwise
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -13,7 +14,6 @@ from minsurf import Sphere, Wire
 from minsurf._area.curved.energy import evaluate
 from minsurf._area.curved.estimate import surplus
 from minsurf._area.curved.newton import make_stationary, minimise
-from minsurf._area.curved.quadrature import gauss
 from minsurf._area.curved.reference import comparison, reference
 from minsurf._area.curved.space import Space
 from minsurf._area.flat.remesh import remeshed
@@ -23,8 +23,8 @@ from minsurf._kernels.banded import solve_banded
 from minsurf._kernels.clipping import clipped
 from minsurf._kernels.curve import Curve
 from minsurf._kernels.flat import sum_angles, total_area
-from minsurf._kernels.loads import parameters_at, point_loads
 from minsurf._kernels.paths import path_length, spaced, tightened
+from minsurf._kernels.pulls import Pull
 from minsurf._kernels.sizing import equal_share
 from minsurf._kernels.spanning import cheapest_walls, farthest_points, shortest_bridges
 from minsurf._kernels.stops import place_stops, turns_less
@@ -133,11 +133,12 @@ def test_a_banded_matrix_that_needs_its_rows_exchanged():
 
 
 def test_fields_on_the_rim_against_the_basis_functions():
-    table, rule, density = reference(5), gauss(4), np.random.default_rng(0).normal(size=(2, 6, 3))
+    table, density = reference(5), np.random.default_rng(0).normal(size=(2, 6, 3))
     places = np.array([0, 0.3, 1, 1.9])
     values = [table.along_side(np.array([place % 1]))[0] @ density[int(place), :, 0] for place in places]
-    assert parameters_at(density[:, :, 0].copy(), table.side, places) == pytest.approx(values)
-    loads = point_loads(density, table.side, places, rule)[1]
+    pull = Pull(SimpleNamespace(label=np.zeros(2, np.int32)), table, density[:, :, 0].copy(), density)
+    assert pull.parameters_at(places) == pytest.approx(values)
+    loads = pull.loads(places)[1]
     assert loads.reshape(2, -1, 3).sum(1) == pytest.approx(table.side_weights @ density)
 
 

@@ -80,6 +80,10 @@ class Reference:
         ]
         return (np.array(partial[1:]) - partial[0]) * self._counts @ self._inverse
 
+    def values_at(self, points: Floats) -> Floats:
+        """Those (nodes, padded points) of the basis functions, at barycentric `points`."""
+        return _padded((self._bernstein(points) @ self._inverse).T)
+
     def _values_rule(self, degree: int) -> Rule:
         points, weights = triangle_rule(degree)
         return _rule(weights, (self._bernstein(points) @ self._inverse)[None])
@@ -108,6 +112,11 @@ class Reference:
         return Side(
             nodes, rule, self.side_slopes, self.to_powers, self.along_side(rule[0]), self.sides, self.blend
         )
+
+    @lazy
+    def load_rule(self) -> Floats:
+        """For a pull along a side, times a linear weight."""
+        return gauss(self.order // 2 + 2)
 
     def along_side(self, fractions: Floats) -> Floats:
         """The matrix from values at a side's nodes to values at these fractions of it."""
@@ -153,5 +162,10 @@ def truncation(order: int) -> Rule:
 @cache
 def interpolation(source: int, target: int) -> Floats:
     """The table with which `transfer` takes a surface from one order to another."""
-    table = reference(source)
-    return _padded((table._bernstein(reference(target).nodes) @ table._inverse).T)
+    return reference(source).values_at(reference(target).nodes)
+
+
+@cache
+def division(order: int, divisions: int) -> Floats:
+    """The same, to the points that divide the triangle evenly."""
+    return reference(order).values_at(lattice(divisions) / divisions)

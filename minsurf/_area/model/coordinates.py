@@ -9,7 +9,9 @@ import numpy as np
 
 from ..._arrays import Floats
 from ..._checks import EPS
+from ..._kernels.pose import Pose
 from ..._kernels.stops import solidity
+from ..._lazy import lazy
 from ..._wire import Wire
 
 SPATIAL = 1e-3  # the determinant of the points' moments over the trace cubed; a ball has 1 / 27
@@ -23,6 +25,10 @@ class Coordinates:
     origin: Floats
     scale: float
     axes: Floats | None = None  # rows; None if they are the user's own
+
+    @lazy
+    def pose(self) -> Pose:
+        return Pose(self.origin, self.scale, self.axes)
 
     def first_axes(self, count: int) -> Coordinates:
         axes = np.eye(len(self.origin)) if self.axes is None else self.axes

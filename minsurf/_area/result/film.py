@@ -4,22 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from ..._arrays import Floats, Indices
+from ..._arrays import Floats
 from ..._film import Film
-from ..._kernels.sheet import SLIDING
+from ..._kernels.placing import Placing
+from ..._kernels.pulls import Pull
 from ..adapt import Solution
 from ..curved.estimate import Estimate
 from ..model.filling import Filling
-from ..model.mesh import Rim
+from ..model.mesh import FlatMesh
 from ..model.options import Options
 from ..model.problem import Boundary, Problem
 from ..starts.state import State, remember
-from .forces import Pull, curved_pull, gradients, lid_gradients, vertex_forces
+from .forces import curved_pull, gradients, lid_gradients
 from .messages import describe, folds, piercing
 from .triangles import Sample, sample
 
@@ -39,6 +39,7 @@ def curved_film(solution: Solution, options: Options, state: State | None = None
     edge_length = options.edge_length and options.edge_length / problem.coordinates.scale
     result = make_film(
         problem,
+        film.space.mesh,
         sample(film, edge_length, options.max_nodes),
         curved_pull(film),
         film.area,
@@ -69,25 +70,23 @@ def _with_fluid(result: Film, film: Estimate, filling: Filling) -> Film:
     )
 
 
-def make_film(problem: Problem, sample: Sample, pull: Pull, area: float, status: str, **fields: Any) -> Film:
-    coordinates, rim = problem.coordinates, pull.rim
-    # The first of the sample's boundary vertices on each edge of the rim, and one more for the end.
-    first = sample.places.searchsorted(np.arange(len(rim.label) + 1.0)).tolist()
-    starts = rim.starts.tolist()
-    vertices, contact_lines = _placed(problem, sample, pull, first)
-    forces = np.zeros(vertices.shape)
-    on_boundary = coordinates.points_in(vertices.take(sample.boundary, axis=0))
-    pulls = vertex_forces(pull, sample.places, [first[edge] for edge in starts], on_boundary)
-    forces[sample.boundary] = coordinates.scale * coordinates.directions_out(pulls)
+def make_film(
+    problem: Problem, mesh: FlatMesh, sample: Sample, pull: Pull, area: float, status: str, **fields: Any
+) -> Film:
+    """From a `sample` of the film on this `mesh`."""
+    coordinates = problem.coordinates
+    placing = Placing(coordinates.pose, mesh.links, pull, sample.points, sample.boundary, sample.places)
+    placing.put_on_wires([(wire._local, wire._origin) for wire in problem.wires])
+    contact_lines = placing.put_on_supports(problem.setting) if problem.supports else []
     gradient = gradients(problem, pull)
     return Film(
-        vertices=vertices,
+        vertices=placing.vertices,
         faces=sample.faces,
-        boundaries=_loops(rim, sample.boundary, first),
+        boundaries=placing.loops(),
         area=area * coordinates.scale**2,
         converged=status == "converged",
         status=status,
-        forces=forces,
+        forces=placing.forces(),
         gradient=gradient[0] if len(gradient) == 1 else gradient,
         contact_line=contact_lines[0] if len(contact_lines) == 1 else None,
         contact_lines=contact_lines,
@@ -95,39 +94,6 @@ def make_film(problem: Problem, sample: Sample, pull: Pull, area: float, status:
         _supports=tuple(problem.given.supports),
         **fields,
     )
-
-
-def _placed(problem: Problem, sample: Sample, pull: Pull, first: list[int]) -> tuple[Floats, list[Floats]]:
-    """The sample's points with the boundary exactly on the wires and supports, and the contact lines."""
-    rim, t = pull.rim, pull.parameters_at(sample.places)
-    loop_starts = {high: low for low, high in pairwise(rim.starts.tolist())}
-    vertices, lines = problem.coordinates.points_out(sample.points), []
-    for label, edges, closed in rim.arcs:
-        own = slice(first[edges.start], first[edges.stop])
-        held = sample.boundary[own]
-        if label < 0 or not closed:  # an arc's last vertex, at the end of a loop, is the loop's first
-            last = first[loop_starts.get(edges.stop, edges.stop)]
-            held = np.concatenate([held, sample.boundary[last : last + 1]])
-        if label < 0:  # its ends are in place
-            feet = problem.supports[SLIDING - label]._project(sample.points.take(held[1:-1], axis=0))
-            vertices[held[1:-1]] = problem.coordinates.points_out(feet)
-            lines.append(held)
-        else:
-            wire = problem.wires[label]
-            at = t[own] if closed else np.concatenate([t[own], wire._breaks[-1:]])
-            vertices[held] = wire._local.points(at) + wire._origin
-    return vertices, [vertices.take(line, axis=0) for line in lines]
-
-
-def _loops(rim: Rim, boundary: Indices, first: list[int]) -> list[Indices]:
-    """The boundary loops, turning as the faces do, in order of their first wire. Those on none come last."""
-    loops = []
-    for low, high in pairwise(rim.starts.tolist()):
-        loop, label = boundary[first[low] : first[high]], int(rim.label[low])
-        loops.append(
-            ((label < 0, abs(label)), np.concatenate([loop[:1], loop[:0:-1]]) if rim.reversed[low] else loop)
-        )
-    return [loop for _, loop in sorted(loops, key=lambda pair: pair[0])]
 
 
 def separated(film: Film, what: str) -> Film:

@@ -13,12 +13,12 @@ from ..._kernels.flat import THIN_SHARE, creases, thin_share, total_area
 from ..._kernels.mesh import LARGE
 from ..._kernels.nodes import number_nodes
 from ..._kernels.pieces import Pieces
-from ..._kernels.sampling import Patches, along_rim
+from ..._kernels.sampling import Patches, along_rim, divide_evenly
 from ..._kernels.sheet import delaunay
 from ..._kernels.triangulation import find_neighbours
 from ..._lazy import lazy
 from ..curved.estimate import Estimate
-from ..curved.reference import lattice
+from ..curved.reference import division, lattice
 
 AREA_MATCH = 0.004  # the triangles' own area is this close to the film's
 LEAST_FACES = 400  # fewer look coarse
@@ -66,16 +66,25 @@ class Cutter:
     def __init__(self, film: Estimate, nodes: Floats | None = None) -> None:
         self.space = space = film.space
         self.nodes = film.iterate.nodes if nodes is None else nodes
-        mesh, table = space.mesh, space.reference
-        track = mesh.track
-        self.patches = Patches(
-            self.nodes, space.cells, table.to_control, table.powers, track.sides, track.reversed
+        self.elements = space.mesh.elements
+        self.mates = space.mesh.mates
+        self.vertex_count = len(space.mesh.points)
+        self.is_whole = True  # whether no element has been cut into pieces
+
+    @lazy
+    def patches(self) -> Patches:
+        table, track = self.space.reference, self.space.mesh.track
+        return Patches(
+            self.nodes, self.space.cells, table.to_control, table.powers, track.sides, track.reversed
         )
-        self.elements = mesh.elements
-        self.mates = mesh.mates
-        self.vertex_count = len(mesh.points)
-        self.parent = np.arange(len(mesh.elements), dtype=np.int32)
-        self.corners = _weights(1)[None].repeat(len(mesh.elements), axis=0)
+
+    @lazy
+    def parent(self) -> Indices:
+        return np.arange(len(self.elements), dtype=np.int32)
+
+    @lazy
+    def corners(self) -> Floats:
+        return _weights(1)[None].repeat(len(self.elements), axis=0)
 
     @lazy
     def pieces(self) -> Pieces:
@@ -94,6 +103,7 @@ class Cutter:
     def take_pieces(self) -> None:
         self.elements, self.mates, self.parent, self.corners = self.pieces.arrays()
         self.vertex_count = self.pieces.vertex_count
+        self.is_whole = False
 
     def lattice_points(self, divisions: int) -> tuple[Floats, Indices, Floats]:
         """The points, the faces, and each point's place on the rim, which is negative off it."""
@@ -102,10 +112,15 @@ class Cutter:
         return points, cells.take(small_triangles(divisions), axis=1).reshape(-1, 3), places
 
     def divided(self, divisions: int) -> Sample:
-        points, faces, places = self.lattice_points(divisions)
+        if self.is_whole:
+            tables = division(self.space.order, divisions), small_triangles(divisions)
+            points, faces, boundary, places = divide_evenly(self.space, self.nodes, *tables, divisions)
+        else:
+            points, faces, places = self.lattice_points(divisions)
+            boundary, places = along_rim(places)
         if thin_share(points, faces) > THIN_SHARE:
             faces = delaunay(self.space.problem.outline, points, faces, find_neighbours(faces, len(points)))
-        return Sample(points, faces, *along_rim(places))
+        return Sample(points, faces, boundary, places)
 
 
 def _divisions(longest: Floats, edge_length: float) -> int:

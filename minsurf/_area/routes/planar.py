@@ -60,6 +60,7 @@ def _region_film(wires: Sequence[Wire], coordinates: Coordinates, options: Optio
     groups = wire_groups(mesh)
     film = make_film(
         problem,
+        mesh,
         Sample(mesh.points, mesh.elements, boundary, np.arange(len(boundary), dtype=float)),
         planar_pull(problem, mesh),
         area,

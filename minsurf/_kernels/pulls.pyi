@@ -1,0 +1,23 @@
+from collections.abc import Sequence
+from typing import Any
+
+from minsurf._arrays import Floats
+from minsurf._kernels.layout import Layout
+from minsurf._kernels.outline import Outline
+from minsurf._kernels.pose import Pose
+
+def spread_reactions(layout: Layout, reactions: Floats, guess: Floats, conormals: Floats) -> Floats: ...
+
+class Pull:
+    def __init__(
+        self, rim: Any, reference: Any, parameters: Floats, density: Floats, is_balanced: bool = True
+    ) -> None: ...
+    @property
+    def rim(self) -> Any: ...
+    @property
+    def rule(self) -> Floats: ...
+    def parameters_at(self, places: Floats) -> Floats: ...
+    def loads(self, places: Floats) -> tuple[Floats, Floats]: ...
+    def on_wires(
+        self, outline: Outline, pose: Pose, has_knots: Sequence[bool]
+    ) -> dict[int, tuple[Floats, Floats]]: ...
