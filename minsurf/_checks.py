@@ -7,6 +7,7 @@ import numpy as np
 from ._arrays import Floats, Indices
 from ._errors import InputError
 from ._kernels.chebyshev import width
+from ._kernels.finite import is_finite
 
 MAX_DIM = 64
 MAX_POINTS = 1_000_000
@@ -35,9 +36,9 @@ def real_array(values: Any, name: str) -> Floats:
         raise InputError(f"{name} must be numbers, in rows of equal length ({error})") from None
     if array is None:
         raise InputError(f"{name} must be real, not complex: give real and imaginary parts as coordinates")
-    if np.ma.is_masked(values):
+    if isinstance(values, np.ndarray) and np.ma.is_masked(values):
         array[np.ma.getmaskarray(values)] = np.nan
-    if not np.isfinite(array).all():
+    if not is_finite(array):
         where = f" at index {np.argwhere(~np.isfinite(array))[0, 0]}" if array.ndim else ""
         raise InputError(f"{name} must be finite, but there is a NaN or an infinity{where}")
     return array
@@ -66,7 +67,11 @@ def check_size(size: float) -> None:
 
 def check_not_straight(points: Floats, rounding: float) -> None:
     """Refuse a closed wire whose points all lie on one line."""
-    if width(points) <= 8 * rounding:
+    check_width(width(points), rounding)
+
+
+def check_width(across: float, rounding: float) -> None:
+    if across <= 8 * rounding:
         raise InputError("the wire's points all lie on one line, so it bounds no area")
 
 

@@ -160,3 +160,32 @@ def share_loads(
             out[tail, k] += (1 - fractions[j]) * loads[j, k]
             out[head, k] += fractions[j] * loads[j, k]
     return result
+
+
+def doubles_back(const double[:, ::1] points, bint closed, double jump):
+    """Whether a step is longer than `jump` times the points' extent, and two in turn make a sharp corner."""
+    cdef int n = points.shape[0], d = points.shape[1], steps = n - 1 + closed, before = -1, i, k
+    cdef double extent = 0, longest = 0, low, high, turn, step
+    for k in range(d):
+        low = high = points[0, k]
+        for i in range(n):
+            low = min(low, points[i, k])
+            high = max(high, points[i, k])
+        extent = max(extent, high - low)
+    for i in range(steps):
+        if not same(&points[i, 0], &points[(i + 1) % n, 0], d, 0):
+            longest = max(longest, distance(&points[i, 0], &points[(i + 1) % n, 0], d))
+            before = i
+    if longest <= jump * extent:
+        return False
+    for i in range(steps):
+        if same(&points[i, 0], &points[(i + 1) % n, 0], d, 0):
+            continue
+        turn = 0
+        for k in range(d):
+            step = points[(i + 1) % n, k] - points[i, k]
+            turn += step * (points[(before + 1) % n, k] - points[before, k])
+        if turn < 0:
+            return True
+        before = i
+    return False

@@ -203,6 +203,24 @@ def reach(Curve curve not None):
     return sqrt(square)
 
 
+def repeat_distances(Curve curve not None, parts):
+    """For each of the `parts`, how far three arbitrary points are from those a period over it later."""
+    cdef double[3] places = [0.0713, 0.2291, 0.4177], t
+    cdef double[3 * MAX_DIM] first, later
+    cdef double part
+    cdef int i
+    for i in range(3):
+        t[i] = curve.start + curve.period * places[i]
+    curve.evaluate_all(t, 3, first, NULL)
+    distances = []
+    for part in parts:
+        for i in range(3):
+            t[i] = curve.start + curve.period * (places[i] + 1 / part)
+        curve.evaluate_all(t, 3, later, NULL)
+        distances.append(distance(first, later, 3 * curve.dim))
+    return distances
+
+
 def solidity(curves, origins, double size):
     """How far from planar some `curves` in space are, each about its origin: from 0 to 1 / 27.
 

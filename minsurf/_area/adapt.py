@@ -102,7 +102,7 @@ class Adaptation:
             if sizes is None:
                 break
             mesh = self.next_mesh(film, sizes, count == 0)
-        if self.passed and (self.may_keep_folds(mesh) or not self.passed[-1].film.folds):
+        if self.passed and (not self.passed[-1].film.folds or self.may_keep_folds(mesh)):
             return self.passed[-1]
         if self.unrefuted and not self.limited:
             return self.unrefuted

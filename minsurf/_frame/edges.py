@@ -16,8 +16,7 @@ from .._network import Stretch
 from .._wire import Wire
 from .._wire.chain import chain
 from .._wire.points import SEAM
-from .._wire.series import norms
-from .._wire.spline import scatter
+from .._wire.series import norms, summed_rows
 from .layout import Layout, check_count, check_dimension
 from .wires import leaders
 
@@ -35,7 +34,7 @@ class GivenPoints(NamedTuple):
         """The gradient for the points, from those for the rods."""
         loads = np.concatenate([part for part in parts if part is not None])
         ahead = self.fractions[:, None] * loads
-        return scatter(self.between.T.ravel(), np.concatenate([loads - ahead, ahead]), int(self.given))
+        return summed_rows(self.between.T.ravel(), np.concatenate([loads - ahead, ahead]), int(self.given))
 
 
 class Path(NamedTuple):

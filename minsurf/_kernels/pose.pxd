@@ -7,4 +7,5 @@ cdef class Pose:
 
     cdef void vector_out(self, const double* vector, double* out) noexcept nogil
     cdef void point_out(self, const double* point, double* out) noexcept nogil
+    cdef void vector_in(self, const double* vector, double* out) noexcept nogil
     cdef void point_in(self, const double* point, double* out) noexcept nogil

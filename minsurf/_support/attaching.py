@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -9,12 +10,12 @@ import numpy as np
 from .._arrays import Flags, Floats
 from .._checks import EPS, place
 from .._errors import InputError
+from .._kernels.profiles import find_sides, grounded_marks, sample_heights
 from .._wire import Wire, series
 from .base import Support
 
 # Lengths are relative to the wire's size.
 TOUCH = 1e-4  # allows for coordinates given to four decimals
-_EVEN = np.linspace(0, 1, 257)  # a dip that fits between these samples is no deeper than about TOUCH
 SHORTEST_SIDE = 1e-3  # a contact shorter than this is a point
 LYING_SLOPE = 1 / 300  # a side that is steeper crosses the support instead of lying in it
 ON = 1e-9  # a corner this close to the support is where the wire crosses it
@@ -54,7 +55,7 @@ def attach(wire: Wire, support: Support) -> tuple[Wire, int]:
     local, tolerance = _localised(wire, support)
     profile = _profile(wire, local, tolerance)
     moves = None if wire.closed else _moves(wire, local, tolerance, "end")
-    if not profile.signs.any():
+    if not np.count_nonzero(profile.signs):
         raise InputError("the wire lies in the support, so no film stands between them")
     t0, t1, side = _dipping_stretch(wire, local, profile) if wire.closed else _standing_stretch(wire, profile)
     if moves is None or (t0, t1) != wire.interval:
@@ -65,35 +66,30 @@ def attach(wire: Wire, support: Support) -> tuple[Wire, int]:
 
 
 def _profile(wire: Wire, support: Support, tolerance: float) -> Profile:
-    (start, end), breaks = wire.interval, wire._breaks
-    marks = np.concatenate([wire.corners, wire._joints, () if wire.closed else (start, end)])
-    groups = [marks, start + (end - start) * _EVEN[:-1], breaks[:-1]]
-    if wire._coefficients.shape[1] > 2:
-        groups.append((breaks[:-1, None] + (breaks[1:] - breaks[:-1])[:, None] * _EVEN[64:-1:64]).ravel())
-    t = np.concatenate(groups)
-    order = t.argsort(kind="stable")
-    t = t[order]
-    points = wire._local.points(t) / wire._size
-    heights = support._distance(points)
-    if np.isnan(heights).any():
-        raise InputError(f"the support's function gives NaN at {place(wire(t[np.isnan(heights)][0]))}")
-    return Profile(t, points, heights, np.sign(heights) * (np.abs(heights) > tolerance), order < len(marks))
+    fields, first_nan = sample_heights(
+        wire._local, wire.corners, wire._joints, wire._size, support._surface, tolerance
+    )
+    profile = Profile._make(fields)
+    if first_nan >= 0:
+        raise InputError(f"the support's function gives NaN at {place(wire(profile.t[first_nan]))}")
+    return profile
 
 
 def _moves(wire: Wire, support: Support, tolerance: float, name: str) -> Floats:
     """What takes an open wire's two ends onto the support, which is in the wire's own frame."""
     ends = wire._local.points(wire.interval) / wire._size
     feet = support._project(ends)
-    misses = series.norms(feet - ends)
-    if not np.abs(support._distance(feet)).max() <= tolerance:  # there is no surface nearby to project to
-        misses = np.maximum(np.abs(support._distance(ends)), 2 * tolerance)
-    if misses.max() > tolerance:
-        i = misses.argmax()
+    first, last = feet.tolist()
+    misses = list(map(math.dist, (first, last), ends.tolist()))
+    if not all(abs(height) <= tolerance for height in support._distance(feet).tolist()):
+        misses = np.maximum(np.abs(support._distance(ends)), 2 * tolerance).tolist()  # no surface is near
+    if max(misses) > tolerance:
+        i = misses.index(max(misses))
         what = "plate" if support._outline is not None else "support"
         raise InputError(
             f"the wire's {name} at {place(wire._ends[i])} misses the {what} by {misses[i] * wire._size:.6g}"
         )
-    if series.norms(feet[1] - feet[0]) <= tolerance:
+    if math.dist(first, last) <= tolerance:
         raise InputError(
             f"the wire meets the support at the one point {place(wire._ends[0])}, so the film has no free "
             "edge; solve it as a closed wire, without a support"
@@ -101,7 +97,7 @@ def _moves(wire: Wire, support: Support, tolerance: float, name: str) -> Floats:
     return (feet - ends) * wire._size
 
 
-def _lies(profile: Profile, marks: np.ndarray) -> bool:
+def _lies(profile: Profile, marks: np.ndarray | list[int]) -> bool:
     """Whether these marks, all within the tolerance of the support, bound sides that lie in it."""
     if len(marks) < 2:
         return False
@@ -111,9 +107,8 @@ def _lies(profile: Profile, marks: np.ndarray) -> bool:
 
 def side_of(wire: Wire, profile: Profile) -> int:
     """The side of the support that an open wire is on."""
-    side = int(profile.signs[np.abs(profile.heights).argmax()])
-    if side and (profile.signs == -side).any():
-        deepest = (side * profile.heights).argmin()
+    side, deepest = find_sides(profile.heights, profile.signs)
+    if deepest >= 0:
         depth = abs(profile.heights[deepest]) * wire._size
         raise InputError(
             f"the wire passes through the support, to a depth of {depth:.3g} "
@@ -124,9 +119,8 @@ def side_of(wire: Wire, profile: Profile) -> int:
 
 def _standing_stretch(wire: Wire, profile: Profile) -> tuple[float, float, int]:
     """An open wire without any first or last sides that lie in the support."""
-    off, marks = profile.signs.nonzero()[0], profile.marked.nonzero()[0]
     side = side_of(wire, profile)
-    first, last = marks[marks < off[0]], marks[marks > off[-1]]
+    first, last = grounded_marks(profile.signs, profile.marked)
     return (
         profile.t[first[-1] if _lies(profile, first) else 0],
         profile.t[last[0] if _lies(profile, last) else -1],

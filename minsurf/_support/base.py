@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from typing import Any, Self
 
@@ -84,6 +85,8 @@ class CompiledSupport(Support):
 
 
 def checked_angle(value: Any) -> float:
+    if type(value) in (int, float) and LEAST_ANGLE <= value <= 180 - LEAST_ANGLE:
+        return float(value)
     angle = real_array(value, "the contact angle")
     if angle.ndim or not LEAST_ANGLE <= angle <= 180 - LEAST_ANGLE:
         raise InputError(
@@ -117,7 +120,7 @@ def checked_direction(values: Any, name: str, dim: int) -> Floats:
     direction = checked_point(values, name)
     if len(direction) != dim:
         raise InputError(f"{name} has {len(direction)} coordinates, but its point has {dim}")
-    if not direction.any():
+    if not (largest := max(map(abs, direction.tolist()))):
         raise InputError(f"{name} must not be zero")
-    direction /= np.abs(direction).max()
-    return direction / np.linalg.norm(direction)
+    direction /= largest
+    return direction / math.hypot(*direction.tolist())

@@ -8,8 +8,7 @@ import numpy as np
 
 from .._arrays import Floats, Indices
 from .polylines import row_labels, steps_of
-from .series import norms
-from .spline import scatter
+from .series import norms, summed_rows
 from .tree import Tree, shortest_tree
 
 GROWTH = 1.5  # of the clusters' radius from one scale to the next
@@ -67,7 +66,7 @@ def fit_centre_line(points: Floats, path: Floats, radius: float, closed: bool) -
             rows = np.arange(differences.shape[0] - (not closed))
             differences = differences[(rows + 1) % count] - differences[rows]
         matrix = diags(weights) + STIFFNESS * weights.mean() * (differences.T @ differences)
-        path = np.asarray(spsolve(matrix.tocsc(), scatter(nearest, points, count)))
+        path = np.asarray(spsolve(matrix.tocsc(), summed_rows(nearest, points, count)))
     return path
 
 
@@ -88,7 +87,7 @@ def _nearest_seeds(centres: Floats, weights: Floats, radius: float) -> Indices:
 def _means(centres: Floats, weights: Floats, clusters: Indices) -> tuple[Floats, Floats]:
     """The centre and the weight of each cluster."""
     totals = np.bincount(clusters, weights).astype(float)
-    return scatter(clusters, weights[:, None] * centres, len(totals)) / totals[:, None], totals
+    return summed_rows(clusters, weights[:, None] * centres, len(totals)) / totals[:, None], totals
 
 
 def _is_fringe(centres: Floats, weights: Floats, radius: float) -> np.ndarray:

@@ -10,6 +10,7 @@ import numpy as np
 
 from .._arrays import Floats
 from .._errors import InputError
+from .._kernels.polyline import doubles_back
 from .ordering import FEW, Curve, chained_runs, distinct_rows, trace_curve
 from .polylines import crosses_itself, length_of, principal_coordinates, steps_of, turns_gently
 from .series import norms
@@ -25,7 +26,7 @@ SHUFFLED = 0.7  # of the distance between any two points, which those two rows a
 
 def describe_disorder(points: Floats, closed: bool = True) -> str | None:
     """A warning's text if the (n, d) points look unordered."""
-    if len(points) < FEW or not _doubles_back(points, closed):
+    if len(points) < FEW or not doubles_back(np.ascontiguousarray(points, float), closed, JUMP):
         return None
     if not (_are_runs_out_of_order(points) or _is_unordered(_sample(points), closed)):
         return None
@@ -33,16 +34,6 @@ def describe_disorder(points: Floats, closed: bool = True) -> str | None:
         f"the {len(points):,} points look unordered: the wire through them in turn jumps back and forth. "
         "To put them in order, use --order (in Python, order=True in read_wires or Wire.from_points)"
     )
-
-
-def _doubles_back(points: Floats, closed: bool) -> bool:
-    """Whether there is a jump and a sharp turn. This is all that a gentle wire pays for."""
-    steps = steps_of(points, closed)
-    squares = np.einsum("ij,ij->i", steps, steps)
-    if squares.max() <= (JUMP * np.ptp(points.T.copy(), axis=1).max()) ** 2:
-        return False
-    steps = steps[squares > 0]
-    return bool((np.einsum("ij,ij->i", steps, np.roll(steps, 1, axis=0)) < 0).any())
 
 
 def _are_runs_out_of_order(points: Floats) -> bool:

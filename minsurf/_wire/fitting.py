@@ -4,26 +4,24 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from .._arrays import Flags, Floats
-from .._checks import EPS, MAX_POINTS, check_not_straight, check_size, place, real_array
+from .._arrays import Floats
+from .._checks import EPS, MAX_POINTS, check_size, check_width, place, real_array
 from .._errors import InputError
 from .._kernels import chebyshev
 from .._kernels.curve import Curve
+from .._kernels.fits import END_SLACK, NARROWEST, TAIL, TERMS, Fit
+from .._kernels.stops import repeat_distances
 from . import series, singularities
 from .sampling import Sampler
 from .series import NONE, Shape, norms
 
 FULL_TURN = (0.0, 2 * np.pi)
 FIRST_PIECES = 12  # enough for most smooth wires in one call, with samples at most 0.4% of the wire apart
-TERMS = 32
-TAIL = 5  # a piece fits when this many last terms are noise
-END_SLACK = 200  # how many times the noise a piece's end may be off: a kink is located no better
 NUDGE = 4  # ends are sampled this many ulps inside a piece, which keeps a jump out of both neighbours
-NARROWEST = 1024  # in ulps; a piece this narrow is taken as straight
 MAX_GAP = 1e-6  # relative to the wire's size; smaller gaps are constants typed with few digits
 MAX_NOISE = 1e-3  # relative to the wire's size
 MAX_PIECES = MAX_POINTS // 20
@@ -32,21 +30,7 @@ MAX_ROUNDS = 60
 _NODES, _TRANSFORM = series.interpolation(TERMS)[0], series.interpolation(TERMS)[1].T.copy()
 _FRACTIONS = np.concatenate([[0], _NODES, [1]])
 _EVEN = np.arange(FIRST_PIECES + 1) / FIRST_PIECES
-# Three arbitrary places, and the same places a half, a third, a fifth and a seventh of a turn later.
-_REPEATS = np.array([0, 1 / 2, 1 / 3, 1 / 5, 1 / 7])[:, None] + [0.0713, 0.2291, 0.4177]
-
-
-class Fit(NamedTuple):
-    breaks: Floats
-    t: Floats  # (pieces, TERMS + 2), where the function was sampled
-    points: Floats
-    origin: Floats
-    size: float
-    coefficients: Floats  # relative to `origin`, and chopped
-    terms: Floats  # (pieces, TERMS), the largest coefficient of each order before chopping
-    noise: Floats  # of each piece
-    narrow: Flags
-    failed: Flags
+_REPEATS = (2, 3, 5, 7)  # a wire that is traced up to ten times repeats after its period over one of these
 
 
 def fit_function(function: Callable[..., Any], interval: Any, closed: bool, corners: Any) -> Shape:
@@ -54,13 +38,13 @@ def fit_function(function: Callable[..., Any], interval: Any, closed: bool, corn
         raise InputError(f"expected a function of the wire's parameter, not {type(function).__name__}")
     start, end = _checked_interval(interval)
     declared = _checked_corners(corners, start, end, closed)
-    sample, ulp = Sampler(function), float(np.spacing(max(abs(start), abs(end))))
+    sample, ulp = Sampler(function), math.ulp(max(abs(start), abs(end)))
 
     breaks = start + (end - start) * _EVEN
     breaks[-1] = end
     fit = _fit(sample, _with_breaks(breaks, declared), ulp, 0.0)
     scatter, singular = 0.0, declared
-    if np.count_nonzero(fit.failed):
+    if fit.has_failed:
         scatter = 4 * singularities.noise_level(sample, start, end)
         if scatter > MAX_NOISE * fit.size:
             raise InputError(f"the wire's function is too rough to follow: it scatters by {scatter / 4:.2g}")
@@ -68,7 +52,7 @@ def fit_function(function: Callable[..., Any], interval: Any, closed: bool, corn
         fit, singular = _subdivide(sample, fit.breaks, declared, ulp, scatter)
         _check_bounded(fit, bulk)
 
-    if turning_back := chebyshev.reversals(fit.points):
+    if turning_back := fit.reversals():
         t, at = fit.t[:, 1:-1].ravel(), np.array(turning_back)
         cusps = singularities.cusps(
             Curve(fit.breaks, fit.coefficients, closed), t[at - 1], t[at + 1], fit.size
@@ -76,17 +60,15 @@ def fit_function(function: Callable[..., Any], interval: Any, closed: bool, corn
         cusps = _apart(cusps, np.append(singular, (start, end)), 1e-7 * (end - start))
         fit = _fit(sample, _with_breaks(fit.breaks, cusps, reach=1e-4, keep=singular), ulp, scatter)
 
-    rounding = scatter + EPS * (max(map(abs, fit.origin.tolist())) + 4 * fit.size)
-    gaps, rough = chebyshev.compare_ends(fit.coefficients, fit.breaks, fit.noise)
-    if not closed:
-        gaps[0] = rough[0] = 0
+    rounding = scatter + EPS * (fit.offset + 4 * fit.size)
+    fit.compare_ends(closed)
     found = joints = NONE
-    if len(singular) or np.count_nonzero(rough | fit.narrow):
-        found, joints = _corners_and_joints(fit, rough, closed, singular)
+    if len(singular) or fit.has_rough or fit.has_narrow:
+        found, joints = _corners_and_joints(fit, closed, singular)
         found, joints = np.union1d(found, declared), np.setdiff1d(joints, declared)
-    _weld(sample, fit, gaps, closed, rounding)
+    _weld(sample, fit, closed, rounding)
     if closed:
-        check_not_straight(fit.points.reshape(-1, len(fit.origin)), rounding)
+        check_width(fit.width, rounding)
         _check_traced_once(Curve(fit.breaks, fit.coefficients, closed), 1e-9 * fit.size + 16 * rounding)
     return Shape(fit.origin, fit.breaks, fit.coefficients, closed, found, joints, rounding)
 
@@ -135,19 +117,9 @@ def _with_breaks(breaks: Floats, new: Floats, reach: float = 1 / 16, keep: Float
 def _fit(sample: Sampler, breaks: Floats, ulp: float, scatter: float) -> Fit:
     """Interpolate on every piece, and judge each by its last terms and by its ends."""
     t = chebyshev.spread(breaks, _FRACTIONS, NUDGE * ulp)
-    points = sample(t)
-    origin, size, coefficients, terms, noise, misfit = chebyshev.interpolate(
-        points, _TRANSFORM, breaks, ulp, scatter, TAIL, END_SLACK
-    )
-    offset = max(map(abs, origin.tolist()))
-    check_size(size if size > 4 * EPS * offset else 0)
-    failed, narrow = misfit > 1, breaks[1:] - breaks[:-1] <= NARROWEST * ulp
-    if np.count_nonzero(narrow):
-        coefficients[narrow] = 0
-        coefficients[narrow, :2] = [[0.5, 0.5], [-0.5, 0.5]] @ (points[narrow, :: TERMS + 1] - origin)
-        noise[narrow], failed[narrow] = scatter + EPS * (offset + 2 * size), False
-    coefficients = chebyshev.chopped(coefficients, noise)
-    return Fit(breaks, t, points, origin, size, coefficients, terms, noise, narrow, failed)
+    fit = Fit(breaks, t, sample(t), _TRANSFORM, ulp, scatter)
+    check_size(fit.size if fit.size > 4 * EPS * fit.offset else 0)
+    return fit
 
 
 def _subdivide(
@@ -157,7 +129,7 @@ def _subdivide(
     declared = singular
     for _ in range(MAX_ROUNDS):
         fit = _fit(sample, breaks, ulp, scatter)
-        if not fit.failed.any():
+        if not fit.has_failed:
             return _sharpen_kinks(sample, fit, singular, declared, ulp, scatter)
         if len(breaks) > MAX_PIECES:
             break
@@ -204,10 +176,10 @@ def _sharpen_kinks(
     breaks = fit.breaks.copy()
     breaks[after[small]] += shift[small]
     sharper = _fit(sample, breaks, ulp, scatter)
-    return (fit, singular) if sharper.failed.any() else (sharper, np.union1d(breaks[after], declared))
+    return (fit, singular) if sharper.has_failed else (sharper, np.union1d(breaks[after], declared))
 
 
-def _corners_and_joints(fit: Fit, rough: Flags, closed: bool, singular: Floats) -> tuple[Floats, Floats]:
+def _corners_and_joints(fit: Fit, closed: bool, singular: Floats) -> tuple[Floats, Floats]:
     """The breaks where the tangent jumps, and the others where the wire is not smooth."""
     corner = series.turns(fit.coefficients, fit.noise)
     # The pieces that close in on a singular point are not joints; the point itself is.
@@ -215,23 +187,22 @@ def _corners_and_joints(fit: Fit, rough: Flags, closed: bool, singular: Floats) 
     tiny = widths < 1e-6 * widths.sum()
     crowded, marked = tiny | np.roll(tiny, 1), np.isin(fit.breaks[:-1], singular)
     marked[0] = corner[0] or tiny[:2].all() or tiny[-2:].all()
-    joint = np.where(crowded, marked, rough) & ~corner & fit.coefficients[:, 1:].any(axis=(1, 2))
+    joint = np.where(crowded, marked, fit.rough) & ~corner & fit.coefficients[:, 1:].any(axis=(1, 2))
     corner &= marked | ~crowded
     if not closed:
         corner[0] = joint[0] = False
     return fit.breaks[:-1][corner], fit.breaks[:-1][joint]
 
 
-def _weld(sample: Sampler, fit: Fit, gaps: Floats, closed: bool, rounding: float) -> None:
+def _weld(sample: Sampler, fit: Fit, closed: bool, rounding: float) -> None:
     """Make the pieces meet exactly, in place. Refuse a jump, or a closed wire that does not close."""
-    shares = np.full(len(gaps), 0.5)
-    if np.abs(gaps).max() > 32 * rounding or np.count_nonzero(fit.narrow):
+    if fit.largest_gap > 32 * rounding or fit.has_narrow:
+        gaps = fit.gaps
         first, last = series.ends(fit.coefficients)
         # Beside a root such as t^0.2, the function moves visibly within an ulp. That is not a jump.
         steep = 8 * norms(last - first) * fit.narrow
         slack = END_SLACK * fit.noise + steep
         _check_gaps(fit, first, gaps, MAX_GAP * fit.size + slack + np.roll(slack, 1))
-        shares += 0.5 * fit.narrow - 0.5 * np.roll(fit.narrow, 1)
         if closed and not steep[0] + steep[-1]:  # spread over the whole wire, the gap leaves no kink
             spread = (fit.breaks[:, None] - fit.breaks[0]) * (gaps[0] / (fit.breaks[-1] - fit.breaks[0]))
             series.move_ends(fit.coefficients, spread[:-1], spread[1:])
@@ -241,7 +212,7 @@ def _weld(sample: Sampler, fit: Fit, gaps: Floats, closed: bool, rounding: float
             moves[~(norms(moves) < steep[[0, -1]])] = 0
             series.move_ends(fit.coefficients[:1], moves[0], 0)
             series.move_ends(fit.coefficients[-1:], 0, moves[1])
-    chebyshev.close_gaps(fit.coefficients, gaps, shares)
+    fit.close_gaps()
 
 
 def _check_gaps(fit: Fit, first: Floats, gaps: Floats, allowed: Floats) -> None:
@@ -267,10 +238,9 @@ def _check_bounded(fit: Fit, bulk: float) -> None:
 
 
 def _check_traced_once(curve: Curve, tolerance: float) -> None:
-    first, *later = curve.points(curve.start + curve.period * _REPEATS).reshape(len(_REPEATS), -1).tolist()
-    changes = [math.dist(first, points) for points in later]
+    changes = repeat_distances(curve, _REPEATS)
     if min(changes) < tolerance:
-        period = curve.period / (2, 3, 5, 7)[changes.index(min(changes))]
+        period = curve.period / _REPEATS[changes.index(min(changes))]
         raise InputError(
             f"the wire is traced more than once: it repeats after {period:.9g}. Shorten the interval"
         )

@@ -11,9 +11,9 @@ from .._arrays import Floats, Indices
 from .._checks import EPS, MAX_DIM, MAX_POINTS, check_not_straight, check_size, real_array
 from .._errors import InputError
 from .._kernels.polyline import centre, locate, share_loads, straight_sides, tidy
+from .._kernels.spline import Spline
 from .ordering import trace_curve
 from .series import NONE, Shape
-from .spline import Spline, scatter
 
 MERGE = 1e-12  # relative to the wire's size; points this close are one point computed in two ways
 SEAM = 1e-9  # the same for a last point that repeats the first, where more rounding has built up
@@ -35,10 +35,11 @@ class Source(NamedTuple):
     def pull_back(self, t: Floats, loads: Floats) -> Floats:
         """The derivative of the loads' work, with each load held at its fraction of its side."""
         side, u = locate(self.knots, t, self.closed, self.sign, self.shift)
+        copies = np.ascontiguousarray(self.copies, np.int32)
         if not self.smooth:
-            return share_loads(side, u, loads, np.ascontiguousarray(self.copies, np.int32), self.given)
-        half = Spline(self.vertices, self.closed).pull_back(side, u, loads) / 2
-        return scatter(self.copies.ravel(), np.concatenate([half, half]), self.given)
+            return share_loads(side, u, loads, copies, self.given)
+        spline = Spline(np.ascontiguousarray(self.vertices, float), self.closed)
+        return spline.pull_back(side, u, loads, copies, self.given)
 
 
 def through_points(given: Any, closed: bool, smooth: bool) -> tuple[Shape, Source]:

@@ -11,6 +11,7 @@ import numpy as np
 from .._arrays import Floats
 from .._checks import MAX_DIM, check_dimension
 from .._errors import InputError
+from .._kernels.finite import is_finite
 
 # A function of one number can take an array and be wrong, say by normalising the whole of it. One
 # value is therefore computed both ways; they may differ by this much, which allows for float32.
@@ -35,11 +36,11 @@ class Sampler:
         self.in_rows: bool | None = None
 
     def __call__(self, t: Floats) -> Floats:
-        points = self.unchecked(t.ravel())
-        if not np.isfinite(points).all():
+        points = np.ascontiguousarray(self.unchecked(t.ravel()))
+        if not is_finite(points):
             bad = t.ravel()[~np.isfinite(points).all(axis=1)][0]
             raise InputError(f"the wire's function gives NaN or infinity at t = {bad:.9g}")
-        return np.ascontiguousarray(points).reshape(*t.shape, -1)
+        return points.reshape(*t.shape, -1)
 
     def unchecked(self, t: Floats) -> Floats:
         with np.errstate(all="ignore"):

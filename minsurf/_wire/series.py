@@ -38,6 +38,11 @@ def unit(vectors: Floats) -> Floats:
     return vectors / np.maximum(norms(vectors), np.finfo(float).tiny)[..., None]
 
 
+def summed_rows(index: np.ndarray, values: Floats, count: int) -> Floats:
+    """`count` rows, to which each row of the `values` is added at its `index`."""
+    return np.column_stack([np.bincount(index, column, count) for column in values.T])
+
+
 @cache
 def interpolation(count: int) -> tuple[Floats, Floats]:
     """Chebyshev nodes inside (0, 1), rising, and the matrix from values there to coefficients."""

@@ -128,7 +128,7 @@ def test_a_banded_matrix_that_needs_its_rows_exchanged():
     apart = np.abs(rank[:, None] - rank)
     matrix, right = rng.normal(size=(30, 30)) * ((apart > 0) & (apart <= 2)), rng.normal(size=(30, 3))
     rows, columns = (index.astype(np.int32) for index in matrix.nonzero())
-    found = solve_banded(rows, columns, matrix[rows, columns], rank, right)
+    solve_banded(rows, columns, matrix[rows, columns], rank, found := right.copy())
     assert found == pytest.approx(np.linalg.solve(matrix, right))
 
 

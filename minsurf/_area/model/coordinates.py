@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -45,19 +46,17 @@ class Coordinates:
         return local if self.axes is None else local @ self.axes.T
 
     def coefficients(self, wire: Wire) -> Floats:
-        coefficients = wire._coefficients / self.scale
-        coefficients[:, 0] += (wire._origin - self.origin) / self.scale
-        return coefficients if self.axes is None else coefficients @ self.axes.T
+        return self.pose.series_in(wire._coefficients, wire._origin)
 
 
 def unit_coordinates(wires: Sequence[Wire]) -> Coordinates:
     """The user's axes, with the wires in the unit ball."""
     if len(wires) == 1:
         return Coordinates(wires[0]._origin, wires[0]._size)
-    origins = np.array([wire._origin for wire in wires])
-    origin = origins.min(0) / 2 + origins.max(0) / 2
-    reach = np.linalg.norm(origins - origin, axis=1) + [wire._size for wire in wires]
-    return Coordinates(origin, float(reach.max()))
+    origins = [wire._origin.tolist() for wire in wires]
+    origin = [min(along) / 2 + max(along) / 2 for along in zip(*origins, strict=True)]
+    reach = max(math.dist(own, origin) + wire._size for own, wire in zip(origins, wires, strict=True))
+    return Coordinates(np.array(origin), reach)
 
 
 def principal_coordinates(wires: Sequence[Wire]) -> tuple[Coordinates, Floats]:

@@ -15,10 +15,11 @@ from ..model.problem import Problem
 def describe(status: str, error: float, options: Options) -> str:
     reached = f"the estimated error is {error:.2g}" if error < 1 else "the error is not known"
     tol = f"tol = {options.tol:g}"
+    if status == "converged":
+        return f"{reached}, within {tol}"
     # A film that is within `tol` and has not converged lacks a certain index.
     goal = f"meet {tol}" if not error <= options.tol else "be stable" if options.stable else "be stationary"
     return {
-        "converged": f"{reached}, within {tol}",
         "max_nodes": f"the film needs more than max_nodes = {options.max_nodes:,} nodes to {goal}; {reached}",
         "stalled": f"refinement no longer helps, and the film is not known to {goal}; {reached}",
         "stopped": f"the callback stopped the run; {reached}",

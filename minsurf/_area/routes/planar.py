@@ -56,7 +56,7 @@ def _region_film(wires: Sequence[Wire], coordinates: Coordinates, options: Optio
     rounding = 4 * EPS * (1 if all(curve.degree == 1 for curve in problem.curves) else CURVE_ROUNDING)
     error = (rounding * sum(problem.lengths) + problem.noise) / area
     options.report(area * coordinates.scale**2, error, len(mesh.points))
-    status, boundary = "converged" if error <= options.tol else "stalled", mesh.rim.ends[:, 0]
+    status, boundary = "converged" if error <= options.tol else "stalled", mesh.rim.ends[:, 0].copy()
     groups = wire_groups(mesh)
     film = make_film(
         problem,

@@ -11,6 +11,7 @@ import numpy as np
 from ..._errors import InputError
 from ..._film import Film
 from ..._kernels.flat import thin_share
+from ..._kernels.recalling import has_every_corner, largest_change
 from ..._support import misses
 from ..._wire import Wire
 from ..adapt import NEWTON_SHARE, Solution, converge
@@ -128,11 +129,13 @@ def _followed(
     None if a full solve is due: the wire has moved too far since the last one, or has new corners, or the
     mesh, the error or the film's stability has grown too poor.
     """
-    if stored.errors is None or len(stored.nodes) > options.max_nodes or not _has_corners(problem, mesh):
+    if stored.errors is None or len(stored.nodes) > options.max_nodes:
+        return None
+    if not has_every_corner(problem.setting, mesh.links):
         return None
     moves = harmonic(mesh, boundary_moves(problem, mesh))
     history = stored_carried(start)
-    travel = (history.travel if history else 0) + float(np.abs(moves - moves[0]).max())
+    travel = (history.travel if history else 0) + largest_change(moves)
     if travel > TRAVEL:
         return None
     space, nodes = Space(problem, mesh, stored.order), stored.nodes_in(problem)
@@ -161,12 +164,3 @@ def _weights(errors: np.ndarray, surplus: np.ndarray) -> np.ndarray:
     """The means keep an element whose surplus happens to vanish from getting a huge weight."""
     weights = (errors + errors.mean()) / (surplus + surplus.mean())
     return weights * (errors.sum() / (weights @ surplus + 1e-300))
-
-
-def _has_corners(problem: Problem, mesh: FlatMesh) -> bool:
-    """Whether the mesh has a vertex at every corner and joint."""
-    for w, wire in enumerate(problem.wires if problem.has_corners else ()):
-        marks, t = np.append(wire.corners, wire._joints), np.sort(mesh.parameter[mesh.wire == w])
-        if (t[np.searchsorted(t[:-1], marks)] != marks).any():
-            return False
-    return True

@@ -9,6 +9,7 @@ import numpy as np
 from ..._arrays import Floats
 from ..._errors import InputError
 from ..._kernels.planar import triangulate
+from ..._kernels.shadows import shadow_axes
 from ..._kernels.spanning import least_triangulation
 from ..._wire import Wire
 from ..flat.harmonic import harmonic
@@ -58,8 +59,9 @@ def shadow_start(problem: Problem, most: int) -> tuple[FlatMesh, float] | None:
 
 def _shadow(problem: Problem, stops: list[Floats], most: int) -> tuple[FlatMesh, float] | None:
     loops = loops_at(problem, stops)
-    longest = loops.points[loops.label == np.argmax(problem.lengths)]
-    axes = np.linalg.svd(longest - longest.mean(0), full_matrices=False)[2][:2]
+    axes = shadow_axes(loops.points, loops.label, problem.lengths.index(max(problem.lengths)))
+    if axes is None:
+        return None
     elements, clash = triangulate(loops.points @ axes.T, loops.following)
     if clash is not None or len(elements) != len(loops.points) + 2 * len(problem.wires) - 4:
         return None

@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from ..._arrays import Floats
+from ..._kernels.recalling import moves_onto_wires
 from ..flat.harmonic import harmonic
 from ..model.contacts import Contacts, contact_lines
 from ..model.mesh import FlatMesh
@@ -29,10 +30,10 @@ def snapped(problem: Problem, mesh: FlatMesh) -> FlatMesh:
 
 def boundary_moves(problem: Problem, mesh: FlatMesh) -> Floats:
     """For each vertex, the move that puts it at its parameter on its wire, or on its supports."""
-    moves, held = np.zeros_like(mesh.points), mesh.wire >= 0
-    moves[held] = problem.outline.points(mesh.wire[held], mesh.parameter[held]) - mesh.points[held]
+    moves = moves_onto_wires(problem.setting, mesh.links, mesh.points)
     if not contact_lines(problem, mesh):
         return moves
+    held = mesh.wire >= 0
     for low, high in pairwise(mesh.rim.starts):
         loop = mesh.rim.ends[low:high, 0]
         on_wires = np.flatnonzero(held[loop])

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,9 +11,11 @@ from ..._arrays import Floats, Indices
 from ..._film import Film
 from ..._kernels.errors import LOWEST
 from ..._kernels.nodes import MAX_ORDER
+from ..._kernels.recalling import carried_parameters
 from ..._wire import Wire
 from ..curved.estimate import Estimate
 from ..model.connectivity import grouped
+from ..model.coordinates import Coordinates
 from ..model.mesh import FlatMesh
 from ..model.problem import Problem
 from ..model.validation import require, validate
@@ -33,8 +34,7 @@ class Carried(NamedTuple):
     travel: float  # how far the wires have moved since
 
 
-@dataclass(frozen=True)
-class StoredMesh:
+class StoredMesh(NamedTuple):
     """A `FlatMesh` and the nodes on it, in the user's units and relative to `origin`."""
 
     origin: Floats
@@ -52,9 +52,10 @@ class StoredMesh:
     def backward_wires(self) -> frozenset[int]:
         return frozenset(self.backwards.tolist())
 
-    def nodes_in(self, problem: Problem) -> Floats:
-        coordinates = problem.coordinates
-        return replace(coordinates, origin=coordinates.origin - self.origin).points_in(self.nodes)
+    def nodes_in(self, problem: Problem, count: int | None = None) -> Floats:
+        """The first `count`, or all."""
+        own = problem.coordinates
+        return Coordinates(own.origin - self.origin, own.scale, own.axes).points_in(self.nodes[:count])
 
     def mesh(self, nodes: Floats, parameter: Floats, scale: float) -> FlatMesh:
         points = np.ascontiguousarray(nodes[: len(parameter)])
@@ -102,7 +103,7 @@ def stored_mesh(film: Film) -> StoredMesh | None:
     """None for a film that has fallen apart, or that `solve` did not make."""
     if "following" not in film._state:
         return None
-    arrays = {item.name: film._state[item.name] for item in fields(StoredMesh) if item.name in film._state}
+    arrays = {name: film._state[name] for name in StoredMesh._fields if name in film._state}
     return StoredMesh(**arrays | {"order": int(arrays["order"])})  # type: ignore[arg-type]
 
 
@@ -117,15 +118,14 @@ def stored_carried(film: Film) -> Carried | None:
 
 def recall(problem: Problem, start: Film, stored: StoredMesh) -> FlatMesh:
     """The earlier film's mesh where it was, with the parameters that its vertices have on the new wires."""
-    mesh = stored.mesh(stored.nodes_in(problem), stored.parameter.copy(), problem.coordinates.scale)
-    for w, (old, new) in enumerate(zip(_followed(start, stored), problem.wires, strict=True)):
-        on = mesh.wire == w
-        mesh.parameter[on] = np.interp(mesh.parameter[on], *landmarks(old, new))
-    return mesh
+    pairs = list(map(landmarks, _followed(start, stored), problem.wires))
+    parameter = carried_parameters(stored.parameter, stored.label, stored.following, pairs)
+    return stored.mesh(stored.nodes_in(problem, len(parameter)), parameter, problem.coordinates.scale)
 
 
 def _followed(film: Film, stored: StoredMesh) -> list[Wire]:
-    return [wire._reversed() if w in stored.backward_wires else wire for w, wire in enumerate(film._wires)]
+    backwards = stored.backward_wires
+    return [wire._reversed() if w in backwards else wire for w, wire in enumerate(film._wires)]
 
 
 def landmarks(old: Wire, new: Wire) -> tuple[Floats, Floats]:

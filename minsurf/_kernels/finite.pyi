@@ -1,0 +1,3 @@
+from minsurf._arrays import Floats
+
+def is_finite(array: Floats) -> bool: ...

@@ -1,0 +1,9 @@
+from minsurf._arrays import Flags, Floats
+from minsurf._kernels.curve import Curve
+from minsurf._kernels.surfaces import Surface
+
+def sample_heights(
+    curve: Curve, corners: Floats, joints: Floats, size: float, surface: Surface, tolerance: float
+) -> tuple[tuple[Floats, Floats, Floats, Floats, Flags], int]: ...
+def find_sides(heights: Floats, signs: Floats) -> tuple[int, int]: ...
+def grounded_marks(signs: Floats, marked: Flags) -> tuple[list[int], list[int]]: ...

@@ -1,0 +1,3 @@
+from minsurf._arrays import Floats, Indices
+
+def shadow_axes(points: Floats, label: Indices, longest: int) -> Floats | None: ...
