@@ -73,7 +73,7 @@ cdef class Climb:
         self.in_doubt = in_doubt
 
     def run(self, list stages not None, Errors below):
-        """Solve the `stages` in turn, until one meets the tolerance or is not promising. Returns how many.
+        """Solve the `stages` in turn, until one meets the tolerance or is not promising. Returns their films.
 
         `below` is the film before the first, or None.
         """
@@ -96,7 +96,7 @@ cdef class Climb:
                         break
         finally:
             release(&pool)
-        return done
+        return [(<Stage>stage).film for stage in stages[:done]]
 
     cpdef bint is_spoilt(self, Errors film) noexcept nogil:
         """Whether Newton's method has failed, or has left folds that matter."""

@@ -111,8 +111,13 @@ cdef class Layout:
 
     @property
     def solver(self):
-        self.analyse()
+        self.prepare_solver()
         return self.factors
+
+    def prepare_solver(self):
+        if not self.is_analysed:
+            with nogil:
+                self.analyse()
 
     def forget_solver(self):
         """Let go of what most of the memory goes to. It is made again if it is needed."""

@@ -364,8 +364,10 @@ cdef double inverted_area(Newton run, const State* measured, const State* judged
 
 cdef int avoid_inversion(Newton run) except -1 nogil:
     """`lower` has more elements inside out. Returns False if `now` was changed, and True to go there."""
-    if run.energy.layout.links.vertices > LARGE and inverted_area(run, run.now, run.lower) < run.goal:
-        hold_inverted(run)  # they are too small to be worth another solve
+    # On a large mesh another solve is not worth it for small elements, nor for what order 2 could not undo.
+    cdef bint is_large = run.energy.layout.links.vertices > LARGE
+    if is_large and (run.energy.layout.order > 2 or inverted_area(run, run.now, run.lower) < run.goal):
+        hold_inverted(run)
         line_search(run)
         return True
     if not run.untanglings:

@@ -131,9 +131,10 @@ class Adaptation:
         lower = film = None
         while stages := self._next_stages(mesh, film):
             climb.aim(self.tol, self._newton_goal, self.in_doubt)
-            for stage in stages[: climb.run(stages, film)]:
-                lower, film = film, stage.film
-                self._note(film)
+            for higher in climb.run(stages, film):
+                lower, film = film, higher
+                self._note(higher)
+            stages.clear()  # they hold memory that the next order needs
             assert film is not None
             if film.meets(self.tol) and self._passes(film, lower):
                 break
@@ -143,7 +144,7 @@ class Adaptation:
                 return with_folds_of(lower, film)
             if not climb.is_promising(film):
                 break
-            lower = None  # on a large mesh, that leaves room for the next order
+            lower = None
         return film
 
     @property
@@ -184,7 +185,7 @@ class Adaptation:
             self.hold(space, lower, self._newton_goal)
             if space.body is not None and lower.space.body is not None:
                 space.body.free = lower.space.body.free
-        space.tidy_memory()
+        space.make_room()
         body = None if space.body is None else space.body.posed
         tables = interpolation(below, order), comparison(below, order)
         return Stage(Estimate, space, body, *tables, self.monitor.ticker)
@@ -203,10 +204,15 @@ class Adaptation:
             self.unrefuted = None
 
     def hold(self, space: Space, lower: Estimate, goal: float) -> None:
-        """Keep the nodes that are not worth moving at this order where they are."""
+        """Keep the nodes that are not worth moving at this order where they are.
+
+        A large mesh keeps its folds. Each counts as error in full, and would make the second variation
+        indefinite.
+        """
         if len(space.mesh.points) > LARGE:
             space.leave_out(_negligible(lower, goal))
             if space.body is None:
+                space.unknown_counts[space.cells[lower.folded]] = 0
                 lower.forget_factor()
 
     def _passes(self, film: Estimate, lower: Estimate | None) -> bool:

@@ -99,7 +99,7 @@ def test_a_climb_through_the_orders_needs_no_gil(name):
 
 def test_the_changes_to_come_foretell_the_later_orders():
     climb, stages = climb_of("disk", 1e-12)
-    films = [stage.film for stage in stages[: climb.run(stages, None)]]
+    films = climb.run(stages, None)
     for film in films[2:-2]:
         assert 1 < film.tails.sum() / abs(film.area - films[-1].area) < 100
 
@@ -129,7 +129,7 @@ def test_arrays_outlive_the_kernels_that_lent_them():
 @pytest.mark.parametrize("divisions", [1, 2, 5])
 def test_whole_elements_are_divided_as_pieces_would_be(name, divisions):
     climb, stages = climb_of(name, 1e-6)
-    cutter = Cutter(stages[climb.run(stages, None) - 1].film)
+    cutter = Cutter(climb.run(stages, None)[-1])
     whole = cutter.divided(divisions)
     cutter.is_whole = False
     for found, expected in zip(whole, cutter.divided(divisions), strict=True):

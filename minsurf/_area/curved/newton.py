@@ -22,7 +22,7 @@ def minimise(
     It is also enough if what is left is below `share` of what has been gained. The run starts from a copy
     of the `nodes`, which it attaches.
     """
-    space.tidy_memory()
+    space.make_room()
     return Newton(hessian_of(space), tick).solve(nodes, goal, steps, share, stable=True)
 
 

@@ -44,6 +44,12 @@ class Space(Layout):
         if len(self.mesh.points) > HUGE:
             return_freed_memory()
 
+    def make_room(self) -> None:
+        """To be called before Newton's method. The solver's scratch is not to add to the peak."""
+        if len(self.mesh.points) > HUGE:
+            self.prepare_solver()
+            return_freed_memory()
+
     def interpolate(self, values: Floats, cells: Indices, order: int) -> Floats:
         """At this space's nodes, the field that has `values` at the nodes `cells` of another order."""
         return transfer(values, cells, interpolation(order, self.order), self.cells, self.count)
