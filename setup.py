@@ -54,6 +54,7 @@ KERNELS = [
     "placing",
     "planar",
     "plateau",
+    "plates",
     "polyline",
     "pose",
     "profiles",

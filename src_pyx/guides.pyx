@@ -7,6 +7,7 @@ from minsurf._kernels.copies cimport copied, copy_back
 from minsurf._kernels.dense cimport MAX_DIM, complete_basis, corner_dot, dot, orthonormalise
 from minsurf._kernels.memory cimport release, take
 from minsurf._kernels.mesh cimport Arc
+from minsurf._kernels.plates cimport fill_plate_corners, hold_if_pressed
 from minsurf._kernels.sheet cimport SLIDING
 from minsurf._kernels.surfaces cimport Surface
 
@@ -44,19 +45,6 @@ cdef void add_curvature(
                 )
 
 
-cdef void hold_if_pressed(
-    Surface plate, const double* point, const double* gradient, double least, double* direction, double* band
-) noexcept nogil:
-    """Take away a node's one `direction` if the film presses it on a side, at a sine of at `least` this."""
-    cdef double slope = dot(direction, gradient, 3), downhill = (slope < 0) - (slope > 0)
-    cdef int side
-    for side in range(plate.sides):
-        if plate.is_at_side(point, side) and downhill * dot(direction, &plate.outward[side, 0], 3) >= least:
-            memset(direction, 0, 3 * sizeof(double))
-            band[0] = 1
-            return
-
-
 cdef void block_along(const double* normal, Moves* moves, Py_ssize_t row) noexcept nogil:
     """Take a `normal` out of a node's d directions, which are a projection. The band holds that part."""
     cdef double* free = moves.directions + row * moves.d
@@ -72,44 +60,6 @@ cdef void block_along(const double* normal, Moves* moves, Py_ssize_t row) noexce
             free[i * d + j] -= rest[i] * rest[j] / square
             if j >= i:
                 moves.band[(row + i) * moves.width + j - i] += rest[i] * rest[j] / square
-
-
-cdef inline bint is_sliding(const Line* line, int place) noexcept nogil:
-    return line.sliding == line.nodes or 0 < place <= line.count
-
-
-cdef bint any_side_holds(Surface plate, const double* p, const double* q) noexcept nogil:
-    cdef int side
-    for side in range(plate.sides):
-        if plate.is_at_side(p, side) and plate.is_at_side(q, side):
-            return True
-    return False
-
-
-cdef void fill_plate_corners(Surface plate, const Line* line, double[:, ::1] points) noexcept nogil:
-    """Where an edge cuts from one side of a plate to the next, move its nearer end into the corner."""
-    cdef int sides = plate.sides, e, side, behind
-    cdef bint a, b
-    cdef const double* corner
-    cdef double* p
-    cdef double* q
-    for e in range(line.edges):
-        p = &points[line.nodes[e], 0]
-        q = &points[line.nodes[e + 1], 0]
-        if any_side_holds(plate, p, q):
-            continue
-        for side in range(sides):
-            behind = (side + sides - 1) % sides  # corner i lies between sides i - 1 and i
-            if (plate.is_at_side(p, side) and plate.is_at_side(q, behind)) or (
-                plate.is_at_side(q, side) and plate.is_at_side(p, behind)
-            ):
-                corner = &plate.corners[side, 0]
-                a = is_sliding(line, e)
-                b = is_sliding(line, e + 1)
-                if a and not (b and corner_dot(corner, q, q, 3) < corner_dot(corner, p, p, 3)):
-                    memcpy(p, corner, 3 * sizeof(double))
-                elif b:
-                    memcpy(q, corner, 3 * sizeof(double))
 
 
 cdef class Guides:
@@ -211,11 +161,15 @@ cdef class Guides:
 
     cdef int rest(self, double[:, ::1] points) except -1 nogil:
         """For vertices: `project` them, and put one in each corner of a plate that a line rounds."""
+        cdef const Line* line
         cdef int j
         self.move_onto(&points[0, 0], points.shape[0], points.shape[1])
         for j in range(self.line_count):
-            if (<Surface>self.lines[j].surface).sides:
-                fill_plate_corners(<Surface>self.lines[j].surface, self.lines + j, points)
+            line = self.lines + j
+            if (<Surface>line.surface).sides:
+                fill_plate_corners(
+                    <Surface>line.surface, line.nodes, line.edges, line.count == line.edges, points
+                )
         return 0
 
     def rested(self, points):
@@ -399,11 +353,3 @@ cdef int call_steer(Guides guides, const double* nodes, const double* gradient, 
     )
     copy_back(directions, moves.directions, unknowns * moves.d)
     return copy_back(band, moves.band, unknowns * moves.width)
-
-
-def hold_at_edge(
-    Surface plate not None, const double[::1] point, const double[::1] gradient, double least,
-    double[::1] direction, double[::1] band
-):
-    """For one node on a plate, with its rows of the directions and the band (in and out): as on a line."""
-    hold_if_pressed(plate, &point[0], &gradient[0], least, &direction[0], &band[0])

@@ -1,18 +1,8 @@
+from minsurf._kernels.areas cimport Elements
 from minsurf._kernels.dense cimport lanes
 from minsurf._kernels.frontal cimport ElementMatrices
 from minsurf._kernels.memory cimport Pool
 from minsurf._kernels.tables cimport Rule
-from minsurf._kernels.tangents cimport Metric
-
-
-cdef struct Elements:
-    # What the functions on a batch work with. Each takes d as well, so that it can be compiled for space.
-    const int* cells
-    int k
-    lanes* local  # (padded k, d): the batch's nodes
-    lanes* tangents  # (points, 2, d)
-    lanes* spare  # the same
-    Metric* metrics  # (points,)
 
 
 cdef class AreaElements(ElementMatrices):

@@ -95,6 +95,20 @@ def test_it_leaves_a_saddle_that_it_starts_on(radius):
     assert film.area < (1 - 5e-4) * pi * (radius**2 + radius**4 + radius**6 / 3)
 
 
+@pytest.mark.parametrize("seed", [12, 15])
+def test_a_large_noisy_polygon_converges_though_folds_stay(seed):
+    """Two poses have different meshes and folds, so each shows whether the other's error is honest."""
+    rng = np.random.default_rng(seed)
+    t = np.arange(3000) * 2 * pi / 3000
+    points = np.column_stack([np.cos(t), np.sin(t), 0.5 * np.sin(3 * t)])
+    points += 0.55 * np.linalg.norm(np.diff(points, axis=0), axis=1).mean() * rng.normal(size=points.shape)
+    first = solve(points, topology="disk")
+    second = solve(np.roll(points[::-1], 1000, axis=0), topology="disk", tol=5e-5)
+    assert first.converged and second.converged
+    assert "folded" in first.message
+    assert relative(first, second.area) < first.error
+
+
 def test_a_noisy_function_limits_the_error_that_is_claimed():
     with pytest.warns(ConvergenceWarning):
         film = solve(lambda t: np.column_stack(enneper(t)).astype(np.float32), tol=1e-10)

@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._arrays import Floats, Indices
-from ..._kernels.guides import Guides, hold_at_edge
+from ..._kernels.guides import Guides
 from ..._kernels.nodes import complement
+from ..._kernels.plates import hold_at_edge
 from ..._kernels.sheet import SLIDING
 from ..._support import Support, onto_all
 from .mesh import FlatMesh
