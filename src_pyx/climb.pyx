@@ -153,8 +153,7 @@ cdef bint is_too_soon(Climb climb, Errors film) noexcept nogil:
     Near the limit of stability the soft mode's shift swamps it, and a new mesh may lose the film. With a
     fluid the area is not what is minimised, so its first changes say little of the next.
     """
-    cdef int stride = film.layout.setting.stride
-    cdef bint is_early = stride > 1 and film.layout.order == 2 * stride
+    cdef bint is_early = film.layout.setting.has_body and film.layout.order == 2 * film.layout.setting.stride
     return (climb.in_doubt or is_early) and film.layout.count < LARGE
 
 

@@ -68,7 +68,7 @@ cdef int measure_rim(Errors film) except -1 nogil:
 cdef void find_ratios(Errors film, Errors below) noexcept nogil:
     """For one order, of the last changes to those before. The last are calibrated first."""
     # What Newton's method left of a body's area has either sign, so it explains none of the change.
-    cdef double left = 0 if film.layout.setting.stride > 1 else below.equilibrium.remaining, ratio
+    cdef double left = 0 if film.layout.setting.has_body else below.equilibrium.remaining, ratio
     cdef int e
     calibrate(film.last, fabs(below.area - film.area), film.equilibrium.gained, left)
     for e in range(film.last.shape[0]):
@@ -93,7 +93,7 @@ cdef void sum_changes_to_come(Errors film, const double[::1] exponents) noexcept
         tail = film.last[e] * max(SAFETY * likely / (1 - likely), LEAST_SHARE)
         if exponents[e] < REFLEX:
             tail *= REFLEX_SAFETY
-        if stride > 1:
+        if film.layout.setting.has_body:
             tail *= BODY_SAFETY
         if film.rise > stride:
             tail *= max(likely, FASTEST)

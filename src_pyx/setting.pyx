@@ -34,8 +34,9 @@ cdef class Setting:
         self.smallest = smallest
         self.noise = noise
         self.lid_error = lid_error or 0
+        self.has_body = lid_error is not None
         # A film under pressure is locally even about its normal, so odd orders add next to nothing.
-        self.stride = 1 if lid_error is None else 2
+        self.stride = 2 if self.has_body else 1
 
     def __dealloc__(self):
         release(&self.pool)

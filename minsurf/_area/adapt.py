@@ -144,7 +144,7 @@ class Adaptation:
                 return with_folds_of(lower, film)
             if not climb.is_promising(film):
                 break
-            lower = None
+            lower = None  # which frees it before the next order
         return film
 
     @property
@@ -157,28 +157,28 @@ class Adaptation:
         return not is_plain or self.monitor.options.callback is not None
 
     def _next_stages(self, mesh: FlatMesh, film: Estimate | None) -> list[Stage]:
-        """For the order after the `film`'s, and if it needs no watching, for those up to the cheapest."""
-        below, stages = 1 if film is None else film.space.order, []
-        order = self._next_order(mesh, below)
-        if order is not None and mesh.node_count(order) > self.monitor.options.max_nodes:
+        """For the order after the `film`'s. If it needs no watching, also for those up to the cheapest."""
+        below, max_nodes = 1 if film is None else film.space.order, self.monitor.options.max_nodes
+        order, top = self._next_order(mesh, below), top_order(self.tol)
+        if order > (MAX_ORDER if self.in_doubt else min(top + EXTRA_ORDERS, MAX_ORDER)):
+            return []
+        if mesh.node_count(order) > max_nodes:
             self.limited = True
             return []
-        top = 0 if self.needs_watching(mesh) else top_order(self.tol)
-        while order is not None:
-            stages.append(self._stage(mesh, below, order, film if top == 0 else None))
-            below, order = order, self._next_order(mesh, order)
-            if order is None or order > top or mesh.node_count(order) > self.monitor.options.max_nodes:
-                break
+        if self.needs_watching(mesh):
+            return [self._stage(mesh, below, order, film)]
+        stages = [self._stage(mesh, below, order)]
+        while (higher := self._next_order(mesh, order)) <= top and mesh.node_count(higher) <= max_nodes:
+            stages.append(self._stage(mesh, order, higher))
+            order = higher
         return stages
 
-    def _next_order(self, mesh: FlatMesh, below: int) -> int | None:
+    def _next_order(self, mesh: FlatMesh, below: int) -> int:
         order = 2 if below == 1 else below + self.problem.setting.stride
-        top, max_nodes = top_order(self.tol), self.monitor.options.max_nodes
-        if order == LOWEST and top >= SKIPPING and mesh.node_count(order + 1) <= max_nodes:
-            order += 1
-        return None if order > (MAX_ORDER if self.in_doubt else min(top + EXTRA_ORDERS, MAX_ORDER)) else order
+        may_skip = order == LOWEST and top_order(self.tol) >= SKIPPING
+        return order + (may_skip and mesh.node_count(order + 1) <= self.monitor.options.max_nodes)
 
-    def _stage(self, mesh: FlatMesh, below: int, order: int, lower: Estimate | None) -> Stage:
+    def _stage(self, mesh: FlatMesh, below: int, order: int, lower: Estimate | None = None) -> Stage:
         """`lower` is the film of the order `below`, if that is to have a say in the space."""
         space = Space(self.problem, mesh, order, is_deferred=lower is None)
         if lower is not None:

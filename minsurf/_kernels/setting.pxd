@@ -12,6 +12,7 @@ cdef class Setting:
     cdef int support_count, wire_count
     cdef list marks
     cdef double largest, smallest, noise, lid_error
+    cdef bint has_body
     cdef readonly int stride  # from one useful order to the next
     cdef Pool pool
 
