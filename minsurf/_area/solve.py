@@ -16,6 +16,7 @@ from .._fluid import Fluid
 from .._frame import Frame
 from .._gathering import WireLike
 from .._inputs import gather_boundary
+from .._memory import keep_small_heap
 from .._support import Support, check_right_angle, gather_supports, stand
 from .._warnings import warn
 from .._wire import Wire
@@ -31,6 +32,8 @@ from .routes.warm import from_film, from_mesh
 from .starts.user_mesh import UserMesh, has_junctions, manifold_mesh, welded_mesh
 
 MAX_WIRES = 10_000
+
+keep_small_heap()
 
 
 def solve(
