@@ -3,11 +3,9 @@
 import numpy as np
 
 from .._arrays import Floats, Indices
+from .._wire.series import unit
 
-
-def unit(vectors: Floats) -> Floats:
-    """Vectors of length one; zero stays zero."""
-    return vectors / np.sqrt(np.einsum("...i,...i", vectors, vectors) + 1e-300)[..., None]
+__all__ = ["face_normals", "unit", "vertex_normals"]
 
 
 def face_normals(points: Floats, faces: Indices) -> Floats:
