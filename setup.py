@@ -17,6 +17,7 @@ KERNELS = [
     "clearance",
     "climb",
     "clipping",
+    "closing",
     "curve",
     "dissection",
     "distortion",

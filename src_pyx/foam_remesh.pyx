@@ -1,35 +1,26 @@
-"""Makes the triangles of a film with junctions well shaped and of the right size.
-
-Only `close_gaps` changes the topology. It takes out the sheets and junctions that have all but vanished.
-"""
+"""Makes the triangles of a film with junctions well shaped and of the right size. Its topology stays."""
 
 from libc.math cimport INFINITY, pi, sqrt
 
-from minsurf._kernels.chain cimport FREE, NODE, STAR, Chain, Vertex, Wing
+from minsurf._kernels.chain cimport FREE, STAR, Chain, Vertex, Wing
 from minsurf._kernels.dense cimport (
     angle_at, complete_basis, corner_dot, distance, dot, double_area, keeps_side, normalise, reject, shape
 )
-from minsurf._kernels.foam cimport AT_POINT, IN_SHEET, LANDING, ON_JUNCTION, ON_ROD, PINNED, FoamChain, Span
+from minsurf._kernels.foam cimport (
+    AT_POINT, IN_SHEET, LANDING, ON_JUNCTION, ON_ROD, PINNED, FoamChain, Span, is_last, is_plain
+)
+from minsurf._kernels.proportions cimport BLUNT, GAP, LONG, PASSABLE, SHORT
 from minsurf._kernels.signals cimport count_work
 from minsurf._kernels.surgery cimport each_edge, flip_all, follow_bends, grade
 
 import numpy as np
 
-# A sheet or a junction that is narrower than this share of the size is closed. Curved elements can follow
-# a wider one, and what a narrower one would gain is in the error estimate.
-cdef double GAP = 0.05
-NARROWEST = GAP
-cdef double SHUT = 0.005  # and one this narrow is closed even if it would stay open
-
-cdef double LONG = 1.45, SHORT = 0.55  # edges are kept between these multiples of the size
 cdef double TINY = 0.15  # an edge this short is collapsed whatever that does, so that a neck can pinch
 cdef double SLOPE = 0.7  # growth of the size with distance
 cdef double TURN = 0.4  # radians that a rod or a junction may turn along an edge of the right size
 cdef double PINNED_SIZE = 2  # the most size, over the length of an edge that cannot be collapsed
 cdef double DETAIL_SIZE = 2.5  # and over that of one from a junction point or a landing to a rod or another
-cdef double BLUNT = -0.3  # cosine of a sheet's corner so blunt that one triangle in it cannot follow the film
 cdef double GOOD = 0.4  # squared sine of a least angle that is not worth smoothing
-cdef double PASSABLE = 0.1  # and of one that a collapse may leave
 cdef int SPLIT_PASSES = 12  # each halves the edges, and no size falls by more at once
 
 
@@ -97,14 +88,6 @@ cdef int follow_detail(Chain chain, int a, int b) except -1 nogil:
     return 0
 
 
-cdef inline bint is_last(FoamChain chain, int v) noexcept nogil:
-    """Whether v is the only vertex inside its rod."""
-    cdef const Vertex* vertex = chain.vertex + v
-    if vertex.rod < 0:
-        return False
-    return chain.vertex[vertex.preceding].rod == chain.vertex[vertex.following].rod == NODE
-
-
 cdef int follow_rod(Chain given, int a, int b) except -1 nogil:
     cdef Span span
     if not (<FoamChain>given).span(a, b, &span):
@@ -135,97 +118,6 @@ cdef double rod_size(FoamChain chain, const Span* span) noexcept nogil:
         if twice > 1e-6 * length * length + 1e-14:  # the radius is that of the circle through the three
             size = min(size, TURN * distance(x, a, 3) * distance(x, b, 3) * length / (2 * twice))
     return size
-
-
-def close_gaps(FoamChain chain):
-    """Merge each junction or point that has come very near to another, or to a rod. Returns how many."""
-    cdef int count
-    with nogil:
-        count = each_edge(chain, close_gap)
-    return count
-
-
-cdef int close_gap(Chain chain, int a, int b) except -1 nogil:
-    return close_edge(<FoamChain>chain, a, b) or close_sliver(<FoamChain>chain, a, b)
-
-
-cdef int close_edge(FoamChain chain, int a, int b) except -1 nogil:
-    cdef Wing[STAR] wings
-    cdef Span span
-    cdef const Vertex* vertex = chain.vertex
-    if distance(vertex[a].x, vertex[b].x, 3) >= GAP * min(vertex[a].size, vertex[b].size):
-        return 0
-    cdef int sheets = chain.hinge(a, b, wings)
-    if chain.kind(a) > chain.kind(b):
-        a, b = b, a
-    if sheets == 0 or chain.kind(a) == PINNED or is_last(chain, a) or is_plain(chain, a, b, sheets):
-        return 0
-    if chain.vertex[a].rod != FREE and not chain.span(a, b, &span):
-        return 0
-    if not is_vanishing(chain, a, vertex[b].x, vertex[b].rod != FREE):
-        return 0
-    return come_to_rest(chain, a, b)
-
-
-cdef int close_sliver(FoamChain chain, int a, int b) except -1 nogil:
-    """If the edge ends a sheet, and a triangle on it has next to no height, put the apex on the edge."""
-    cdef Wing[STAR] wings
-    cdef Span span
-    cdef int sheets = chain.hinge(a, b, wings), k, apex, axis
-    cdef double[3] foot
-    cdef bint on_rod = chain.span(a, b, &span)
-    cdef Vertex* vertex = chain.vertex
-    if sheets <= 2 and not on_rod:
-        return 0
-    if on_rod and chain.outline.skipped(span.rod, span.start, span.end):
-        return 0
-    cdef double length = distance(vertex[a].x, vertex[b].x, 3), fraction, height
-    for k in range(sheets):
-        apex = wings[k].q
-        fraction = corner_dot(vertex[a].x, vertex[apex].x, vertex[b].x, 3) / (length * length + 1e-300)
-        height = double_area(vertex[apex].x, vertex[a].x, vertex[b].x, 3) / (length + 1e-300)
-        if not 0 < fraction < 1 or height >= GAP * min(vertex[a].size, vertex[b].size, vertex[apex].size):
-            continue
-        if chain.kind(apex) == IN_SHEET or (on_rod and vertex[apex].rod != FREE):
-            continue
-        for axis in range(3):
-            foot[axis] = vertex[a].x[axis] + fraction * (vertex[b].x[axis] - vertex[a].x[axis])
-        if vertex[apex].rod == FREE and not is_vanishing(chain, apex, foot, on_rod):
-            continue
-        if on_rod:
-            return come_to_rest(chain, apex, chain.insert(a, b, fraction))
-        return come_to_rest(chain, chain.insert(a, b, fraction), apex)
-    return 0
-
-
-cdef bint is_vanishing(FoamChain chain, int v, const double* x, bint on_rod) noexcept nogil:
-    """Whether the small gap from v to x is to close: if that gains, or the estimate would see the loss."""
-    cdef const Vertex* vertex = chain.vertex
-    cdef double rise = 0
-    cdef Wing wing
-    cdef int k
-    if on_rod and chain.kind(v) == ON_JUNCTION:
-        return True
-    for k in range(vertex[v].count):
-        wing = chain.wing(vertex[v].star[k], v)
-        rise += double_area(x, vertex[wing.p].x, vertex[wing.q].x, 3)
-        rise -= double_area(vertex[v].x, vertex[wing.p].x, vertex[wing.q].x, 3)
-    return rise < 0 or distance(vertex[v].x, x, 3) < SHUT * vertex[v].size
-
-
-cdef int come_to_rest(FoamChain chain, int gone, int kept) except -1 nogil:
-    chain.remove(gone, kept)
-    chain.vertex[kept].rested = True
-    return 1
-
-
-cdef bint is_plain(FoamChain chain, int gone, int kept, int sheets) noexcept nogil:
-    """Whether `gone` would move within its own sheet, junction or rod."""
-    cdef Span span
-    cdef int kind = chain.kind(gone)
-    if kind == ON_ROD:
-        return chain.span(gone, kept, &span) and not is_last(chain, gone)
-    return kind == IN_SHEET or (kind == ON_JUNCTION and sheets > 2)
 
 
 def remesh(FoamChain chain):

@@ -6,18 +6,15 @@ from minsurf._kernels.dense cimport corner_dot, distance, double_area, keeps_sid
 from minsurf._kernels.evening cimport even_out
 from minsurf._kernels.flat cimport total_area
 from minsurf._kernels.memory cimport Pool, release, take_ints
+from minsurf._kernels.proportions cimport BLUNT, LONG, PASSABLE, SHORT
 from minsurf._kernels.sheet cimport INNER, RING, Vertex, ends_arc, position, slides
 from minsurf._kernels.signals cimport answer_signals
 from minsurf._kernels.sizes cimport follow_bends, follow_corners, grade, size_between
 from minsurf._kernels.triangulation cimport after, before, other_slot
 
-cdef double LONG = 1.45  # edges are kept between these multiples of the size, more than a factor 2 apart
-cdef double SHORT = 0.55
 cdef double TINY = 0.2  # an edge this short is collapsed whatever that does to its neighbours' shape
 cdef double THIN = 0.42  # sine of the least angle of a triangle across a gap in the outline
 cdef double SHARP = 0.85  # cosine of a corner so sharp that refining towards it cannot help
-cdef double BLUNT = -0.3  # cosine of a corner so blunt that one triangle in it cannot follow the film
-cdef double PASSABLE = 0.1  # squared sine of a least angle that a collapse may leave
 cdef double CLEARLY = 1.15  # longer than the edge that was to be split, so that its neighbour goes first
 cdef double UNEQUAL = 1.5  # ratio of a thin triangle's sides at which a split of the longer helps
 cdef double FEW_STOPS = 0.1  # of the vertices: so few new ones only stir the film next to them

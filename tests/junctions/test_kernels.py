@@ -14,8 +14,9 @@ from minsurf._area.frames.problem import FrameProblem
 from minsurf._area.frames.starts import fitted
 from minsurf._area.frames.steps import _keep_order
 from minsurf._area.model.foam import FoamMesh
+from minsurf._kernels.closing import close_gaps
 from minsurf._kernels.foam import AT_POINT, LANDING, ON_ROD
-from minsurf._kernels.foam_remesh import close_gaps, remesh, resize
+from minsurf._kernels.foam_remesh import remesh, resize
 from minsurf._kernels.holding import hold_back
 from minsurf._kernels.plateau import unlawful_vertices
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from ..._arrays import Floats, Indices
 from ..._kernels.climb import AIM
+from ..._kernels.closing import NARROWEST
 from ..._kernels.exponents import BRANCHED
 from ..._kernels.flat import creases
-from ..._kernels.foam_remesh import NARROWEST
 from ..._kernels.sizing import MOST
 from ..._wire.series import norms
 from ..adapt import Adaptation, Solution

@@ -5,9 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from ..._arrays import Indices
+from ..._kernels.closing import close_gaps
 from ..._kernels.energy import STRAIN
 from ..._kernels.foam import LANDING, ON_ROD, FoamChain
-from ..._kernels.foam_remesh import close_gaps, follow_details, remesh, resize
+from ..._kernels.foam_remesh import follow_details, remesh, resize
 from ..._kernels.plateau import pull_apart, unlawful_vertices
 from ..._kernels.smoothing import smooth
 from ..model.foam import FoamMesh
