@@ -9,6 +9,7 @@ from setuptools import Extension, setup
 
 # Listed, not globbed: a source archive that lacks one must fail, not give a wheel without it.
 KERNELS = [
+    "angles",
     "annealing",
     "banded",
     "body",

@@ -191,6 +191,7 @@ cdef class Pieces:
         """
         cdef int count, t, _
         with nogil:
+            self.is_checked[:] = False
             for _ in range(HALVINGS):
                 count = self.count
                 for t in range(count):

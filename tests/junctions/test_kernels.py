@@ -14,6 +14,7 @@ from minsurf._area.frames.problem import FrameProblem
 from minsurf._area.frames.starts import fitted
 from minsurf._area.frames.steps import _keep_order
 from minsurf._area.model.foam import FoamMesh
+from minsurf._kernels.angles import mean_miss
 from minsurf._kernels.closing import close_gaps
 from minsurf._kernels.foam import AT_POINT, LANDING, ON_ROD
 from minsurf._kernels.foam_remesh import remesh, resize
@@ -128,3 +129,13 @@ def test_no_step_takes_a_vertex_past_its_neighbour_on_a_rod(seed):
     tails, heads = (mesh.track.parameters + slides[mesh.track.ends]).T
     assert (tails < heads).all()
     assert (slides * wanted)[mesh.kinds == ON_ROD].min() > 0
+
+
+def test_the_mean_miss_of_three_pages_weighs_each_edge_by_its_length():
+    def pages(height, *turns):
+        return [(np.cos(turn), np.sin(turn), height) for turn in np.radians(turns)]
+
+    points = np.array([(0, 0, 0), (0, 0, 1), (0, 0, 4), *pages(0, 0, 120, 248), *pages(2, 0, 120, 240)])
+    faces = np.array([(k // 3, k // 3 + 1, 3 + k) for k in range(6)], np.int32)
+    assert np.degrees(mean_miss(points, faces)) == pytest.approx(8 / 4)
+    assert mean_miss(points, faces[:2]) == 0

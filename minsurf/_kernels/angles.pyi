@@ -1,0 +1,3 @@
+from minsurf._arrays import Floats, Indices
+
+def mean_miss(points: Floats, faces: Indices) -> float: ...
