@@ -108,12 +108,8 @@ def next_corners(corners: np.ndarray) -> np.ndarray:
 
 
 def _walk_sheets(faces: Indices, cuts: Indices | None) -> tuple[Indices, Flags, bool]:
-    faces = np.ascontiguousarray(faces, np.int32)
-    is_cut = np.zeros(faces.shape, np.uint8)
-    if cuts is not None:
-        near = np.flatnonzero(np.isin(faces, cuts).any(1))
-        is_cut[near] = _is_cut(edge_keys(faces[near][:, [1, 2, 0]], faces[near][:, [2, 0, 1]]), cuts)
-    return walk_sheets(faces, is_cut)
+    cuts = np.empty((0, 2), np.int32) if cuts is None else cuts
+    return walk_sheets(np.ascontiguousarray(faces, np.int32), np.ascontiguousarray(cuts, np.int32))
 
 
 def _side_ends(faces: Indices, sides: np.ndarray) -> Indices:

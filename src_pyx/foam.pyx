@@ -177,6 +177,19 @@ cdef class FoamChain(Chain):
         return 0
 
 
+def rod_intervals(Outline outline):
+    """The first and last parameter of each rod, (r, 2)."""
+    result = np.empty((len(outline.owned), 2))
+    cdef double[:, ::1] out = result
+    cdef Curve curve
+    cdef int rod
+    for rod in range(out.shape[0]):
+        curve = <Curve>outline.curves[rod]
+        out[rod, 0] = curve.breaks[0]
+        out[rod, 1] = curve.breaks[curve.pieces]
+    return result
+
+
 cdef inline void link(FoamChain chain, int tail, int head) noexcept nogil:
     if chain.vertex[tail].rod >= 0:
         chain.vertex[tail].following = head

@@ -4,7 +4,6 @@ SciPy's graph routines do the same, but building their matrices takes far longer
 """
 
 from minsurf._kernels.memory cimport Pool, release, take_ints
-from minsurf._kernels.triangulation cimport after, before
 
 import numpy as np
 
@@ -39,14 +38,6 @@ def linked(int count, first, second):
             else:
                 parent[item] = parent[parent[item]]
     return result
-
-
-cdef inline int tail_of(const int[:, ::1] elements, int side) noexcept nogil:
-    return elements[side // 3, after(side % 3)]
-
-
-cdef inline int head_of(const int[:, ::1] elements, int side) noexcept nogil:
-    return elements[side // 3, before(side % 3)]
 
 
 cdef int link_sides(const int[:, ::1] elements, int* onward) except -1 nogil:
@@ -100,8 +91,32 @@ def first_sides(const int[:, ::1] elements):
     return result[0].reshape(-1, 3), result[1].reshape(-1, 3)
 
 
-def walk_sheets(const int[:, ::1] faces, const unsigned char[:, ::1] is_cut):
-    """Spread from each sheet's first face across every edge with two faces, but for sides that `is_cut`.
+cdef int cut_open(const int[:, ::1] faces, const int[:, ::1] cuts, int* onward) except -1 nogil:
+    """Make each side on one of the edges `cuts` (k, 2) lead to itself in `onward` (3 m)."""
+    cdef int count = 0, side, cut, low, high
+    for cut in range(cuts.shape[0]):
+        count = max(count, min(cuts[cut, 0], cuts[cut, 1]) + 1)
+    cdef Pool pool = Pool(NULL)
+    cdef int* first = take_ints(&pool, <size_t>count + cuts.shape[0], -1)  # the cuts with each lower end
+    cdef int* later = first + count
+    for cut in range(cuts.shape[0]):
+        low = min(cuts[cut, 0], cuts[cut, 1])
+        later[cut] = first[low]
+        first[low] = cut
+    for side in range(3 * faces.shape[0]):
+        low = min(tail_of(faces, side), head_of(faces, side))
+        high = max(tail_of(faces, side), head_of(faces, side))
+        cut = first[low] if low < count else -1
+        while cut >= 0 and max(cuts[cut, 0], cuts[cut, 1]) != high:
+            cut = later[cut]
+        if cut >= 0:
+            onward[side] = side
+    release(&pool)
+    return 0
+
+
+def walk_sheets(const int[:, ::1] faces, const int[:, ::1] cuts):
+    """Spread from each sheet's first face across every edge with two faces, but for the `cuts` (k, 2).
 
     Returns the sheet of each face (m,); whether it turns against that first face, by the shortest way
     there (m,); and whether every other way agrees.
@@ -113,6 +128,7 @@ def walk_sheets(const int[:, ::1] faces, const unsigned char[:, ::1] is_cut):
     cdef bint turns, agrees = True
     with nogil:
         link_sides(faces, &onward[0])
+        cut_open(faces, cuts, &onward[0])
         for start in range(m):
             if sheet[start] >= 0:
                 continue
@@ -124,7 +140,7 @@ def walk_sheets(const int[:, ::1] faces, const unsigned char[:, ::1] is_cut):
                 done += 1
                 for side in range(3 * t, 3 * t + 3):
                     other = onward[side]
-                    if other == side or onward[other] != side or is_cut[t, side % 3]:
+                    if other == side or onward[other] != side:
                         continue
                     u = other // 3
                     turns = is_turned[t] != (tail_of(faces, side) == tail_of(faces, other))

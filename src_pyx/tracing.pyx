@@ -2,7 +2,7 @@
 
 from libc.math cimport INFINITY, sqrt
 
-from minsurf._kernels.dense cimport corner_dot
+from minsurf._kernels.dense cimport corner_dot, distance
 from minsurf._kernels.signals cimport count_work
 
 import numpy as np
@@ -76,6 +76,18 @@ cdef class Tracer:
             least = min(least, corner_dot(middle, &track[k, 0], &track[k, 0], 3))
         return sqrt(least)
 
+    def nearest(self, const double[:] point, const double[::1] penalties):
+        """The first vertex for which the distance from the `point` (3,) times the penalty (n,) is least."""
+        cdef double[3] x = [point[0], point[1], point[2]]
+        cdef double least = INFINITY, trial
+        cdef int best = 0, v
+        for v in range(self.points.shape[0]):
+            trial = distance(x, &self.points[v, 0], 3) * penalties[v]
+            if trial < least:
+                best = v
+                least = trial
+        return best
+
     def path(self, int start, int goal, const double[:, ::1] track, double near):
         """The vertices after `start` on the cheapest way to `goal`. There are none if there is no way.
 
@@ -109,3 +121,21 @@ cdef class Tracer:
             path.append(v)
             v = self.previous[v]
         return path
+
+
+def length_fractions(const double[:, :] path):
+    """The share of a `path` (k, d) up to each of its points, by length. It rises even where points repeat."""
+    cdef int count = path.shape[0], i, k
+    result = np.zeros(count)
+    cdef double[::1] out = result
+    cdef double total = 0
+    for i in range(1, count):
+        for k in range(path.shape[1]):
+            out[i] += (path[i, k] - path[i - 1, k]) ** 2
+        out[i] = sqrt(out[i])
+        total += out[i]
+    for i in range(1, count):
+        out[i] += out[i - 1] + (1e-10 * total / (count - 1) + 1e-300)
+    for i in range(1, count):
+        out[i] /= out[count - 1]
+    return result

@@ -1,7 +1,7 @@
 """The steps of a relaxation, one at a time: each leaves a film that closes off the frame's loops."""
 
 from collections import defaultdict
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 import pytest
@@ -139,3 +139,26 @@ def test_the_mean_miss_of_three_pages_weighs_each_edge_by_its_length():
     faces = np.array([(k // 3, k // 3 + 1, 3 + k) for k in range(6)], np.int32)
     assert np.degrees(mean_miss(points, faces)) == pytest.approx(8 / 4)
     assert mean_miss(points, faces[:2]) == 0
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_the_sheets_meet_where_plain_counting_says(seed):
+    mesh = remeshed(cone(np.random.default_rng(seed).uniform(0.3, 0.7, 3)), 0.3)
+    ends = np.sort(mesh.elements[:, [[1, 2], [2, 0], [0, 1]]].reshape(-1, 2))
+    _, first, edge, counts = np.unique(
+        ends, axis=0, return_index=True, return_inverse=True, return_counts=True
+    )
+    edge = edge.ravel()
+    assert np.array_equal(mesh.mates.ravel(), first[edge] // 3)
+    assert np.array_equal(mesh.neighbours.ravel() >= 0, counts[edge] == 2)
+    assert np.array_equal(mesh.at_junctions.ravel(), counts[edge] == 3)
+    assert np.array_equal(mesh.junction_sides, np.sort(first[counts == 3]))
+    assert np.array_equal(
+        np.repeat(range(len(mesh.points)), mesh.junction_counts), np.sort(ends[first[counts == 3]], None)
+    )
+    assert mesh.node_count(2) == len(mesh.points) + len(counts)
+    assert np.array_equal(np.sort(mesh.rim.sides), np.flatnonzero(counts[edge] == 1))
+    for rod, (low, high) in enumerate(pairwise(mesh.track.starts)):
+        t = mesh.track.parameters[low:high]
+        assert (t[0, 0], t[-1, 1]) == PROBLEM.wires[rod].interval and (t[1:, 0] == t[:-1, 1]).all()
+        assert np.allclose(PROBLEM.curves[rod].points(t), mesh.points[mesh.track.ends[low:high].ravel()])

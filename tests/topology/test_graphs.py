@@ -8,6 +8,7 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import connected_components, dijkstra
 from scipy.spatial import KDTree
 
+from minsurf._kernels.edges import Edges
 from minsurf._kernels.graphs import first_sides, linked
 from minsurf._kernels.tracing import Tracer
 
@@ -49,3 +50,19 @@ def test_a_traced_path_is_the_cheapest(seed):
         else:
             assert path[-1] == goal
             assert table[path[:-1], path[1:]].sum() == pytest.approx(least[goal], rel=1e-12)
+
+
+@pytest.mark.parametrize("vertices", [4, 12, 200])
+def test_edges_are_sorted_counted_and_found(vertices):
+    random = np.random.default_rng(vertices)
+    faces = np.array([random.choice(vertices, 3, replace=False) for _ in range(60)], np.int32)
+    sides = faces[:, [[1, 2], [2, 0], [0, 1]]].reshape(-1, 2)
+    ends, first, edge, counts = np.unique(
+        np.sort(sides), axis=0, return_index=True, return_inverse=True, return_counts=True
+    )
+    table = Edges(faces, vertices)
+    assert np.array_equal(table.ends, sides[first]) and np.array_equal(table.counts, counts)
+    assert np.array_equal(table.of_faces.ravel(), edge.ravel())
+    numbers = {tuple(pair): number for number, pair in enumerate(ends.tolist())}
+    pairs = np.vstack([sides[:, ::-1], random.integers(vertices, size=(50, 2), dtype=np.int32)])
+    assert table.find(pairs).tolist() == [numbers.get(tuple(pair), -1) for pair in np.sort(pairs).tolist()]

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from functools import reduce
+from operator import xor
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._arrays import Floats, Indices, Labels
-from ..._invariants import sheet_labels, side_names
-from ..._meshes import edge_keys
+from ..._invariants import sheet_labels
+from ..._kernels.edges import Edges
 
 
 class Draft(NamedTuple):
@@ -25,28 +27,26 @@ class Draft(NamedTuple):
         starts = np.flatnonzero(np.diff(self.rod[order], prepend=-1, append=-1))
         return np.column_stack([self.edges[order[starts[:-1]], 0], self.edges[order[starts[1:] - 1], 1]])
 
-    def loops(self) -> Labels:
+    def loops(self, table: Edges) -> Labels:
         """A label for each face, such that they cancel on every edge off the rods; see `_topology.rules`.
 
         Nothing else relates them, so the film keeps closing off the very loops that it does. A sheet that
-        closes off none gets 0.
+        closes off none gets 0. The `table` is that of the faces' edges.
         """
         sheets = sheet_labels(self.faces, self.edges)
-        names = side_names(self.faces)
-        edges, edge, counts = np.unique(names, return_inverse=True, return_counts=True)
-        sides = np.flatnonzero(((counts != 2) & ~np.isin(edges, edge_keys(*self.edges.T)))[edge])
+        is_open = np.append(table.counts != 2, False)  # the last stands for an edge that no face has
+        is_open[table.find(self.edges)] = False
+        face, corner = is_open[table.of_faces].nonzero()
         sums: dict[int, int] = {}  # a bit for each sheet on the edge
-        for own, sheet in zip(edge[sides].tolist(), sheets[sides // 3].tolist(), strict=True):
+        for own, sheet in zip(table.of_faces[face, corner].tolist(), sheets[face].tolist(), strict=True):
             sums[own] = sums.get(own, 0) ^ 1 << sheet
         return _general_solution(set(sums.values()), int(sheets.max()) + 1)[sheets]
 
-    def sums_on_rods(self, loops: Labels) -> Labels:
+    def sums_on_rods(self, loops: Labels, table: Edges) -> Labels:
         """(k,) of the labels on each of the `edges`."""
-        names = side_names(self.faces)
-        edges, edge = np.unique(np.append(names, edge_keys(*self.edges.T)), return_inverse=True)
-        sums = np.zeros(len(edges), np.int64)
-        np.bitwise_xor.at(sums, edge[: len(names)], np.repeat(loops, 3))
-        return sums[edge[len(names) :]]
+        sums = np.zeros(len(table.counts) + 1, np.int64)  # the last is for an edge that no face has
+        np.bitwise_xor.at(sums, table.of_faces, loops[:, None])
+        return sums[table.find(self.edges)]
 
 
 def _general_solution(equations: set[int], count: int) -> Labels:
@@ -57,7 +57,7 @@ def _general_solution(equations: set[int], count: int) -> Labels:
             equation ^= pivots[top]
         if equation:
             pivots[top] = equation
-    labels = np.random.default_rng(0).integers(-(2**63), 2**63, count)
+    labels = np.random.default_rng(0).integers(-(2**63), 2**63, count).tolist()
     for top, equation in sorted(pivots.items()):
-        labels[top] = np.bitwise_xor.reduce(labels[[k for k in range(top) if equation >> k & 1]])
-    return labels
+        labels[top] = reduce(xor, (labels[k] for k in range(top) if equation >> k & 1), 0)
+    return np.array(labels, np.int64)

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._arrays import Labels
 from ..._film import Film
+from ..._kernels.edges import Edges
 from ..._meshes import edge_keys
 from ..model.foam import FoamMesh
 from ..model.validation import require
@@ -27,7 +28,7 @@ def remember(problem: FrameProblem, mesh: FoamMesh) -> State:
 
 
 def _stored(film: Film) -> Draft:
-    return Draft._make(film._state[name] for name in Draft._fields)
+    return Draft._make(np.asarray(film._state[name], order="C") for name in Draft._fields)
 
 
 def has_same_rods(problem: FrameProblem, start: Film) -> bool:
@@ -49,7 +50,8 @@ def recall(problem: FrameProblem, start: Film) -> tuple[Draft, Labels]:
     for w, (old, new) in enumerate(zip(start._wires, problem.wires, strict=True)):
         own = slice(starts[w], starts[w + 1])
         t[own] = np.interp(t[own], *landmarks(old, new))
-    return draft._replace(points=points, sizes=draft.sizes / coordinates.scale, parameters=t), draft.loops()
+    loops = draft.loops(Edges(draft.faces, len(points)))
+    return draft._replace(points=points, sizes=draft.sizes / coordinates.scale, parameters=t), loops
 
 
 def check_foam_state(film: Film) -> None:
@@ -71,8 +73,9 @@ def check_foam_state(film: Film) -> None:
     extent = np.ptp(film.vertices, axis=0).max()
     require(reach <= STRAY * extent and np.abs(points).max() <= STRAY * reach, "is not where the film is")
     _check_paths(film, draft)
-    loops = draft.loops()
-    require(loops.all() and draft.sums_on_rods(loops).all(), "does not span its rods")
+    table = Edges(faces, len(points))
+    loops = draft.loops(table)
+    require(loops.all() and draft.sums_on_rods(loops, table).all(), "does not span its rods")
 
 
 def _check_paths(film: Film, draft: Draft) -> None:

@@ -12,6 +12,7 @@ from ..._checks import place
 from ..._errors import InputError
 from ..._kernels.flat import creases
 from ..._kernels.sheet import INNER, SLIDING
+from ..._kernels.tracing import length_fractions
 from ..._support import misses
 from ..model.mesh import FlatMesh
 from ..model.problem import Problem
@@ -174,13 +175,6 @@ def parameters_at(problem: Problem, wire: int, fractions: Floats) -> Floats:
 
 def _track(problem: Problem, wire: int) -> Floats:
     return problem.curves[wire].points(parameters_at(problem, wire, np.arange(SAMPLES) / SAMPLES))
-
-
-def length_fractions(path: Floats) -> Floats:
-    """The share of a path's length up to each of its points; they rise even where points repeat."""
-    steps = np.linalg.norm(np.diff(path, axis=0), axis=1)
-    lengths = np.append(0, np.cumsum(steps + 1e-10 * steps.mean() + 1e-300))
-    return lengths / lengths[-1]
 
 
 def _resampled(path: Floats, closed: bool = True) -> Floats:

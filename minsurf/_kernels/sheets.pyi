@@ -1,0 +1,29 @@
+from minsurf._arrays import Flags, Floats, Indices
+
+class Sheets:
+    def __init__(
+        self,
+        elements: Indices,
+        label: Indices,
+        parameter: Floats,
+        following: Indices,
+        preceding: Indices,
+        intervals: Floats,
+    ) -> None: ...
+    @property
+    def neighbours(self) -> Indices: ...
+    @property
+    def mates(self) -> Indices: ...
+    @property
+    def at_junctions(self) -> Flags: ...
+    @property
+    def junction_sides(self) -> Indices: ...
+    @property
+    def junction_counts(self) -> Indices: ...
+    @property
+    def rod_edges(self) -> Indices: ...
+    @property
+    def edge_count(self) -> int: ...
+    def rim(
+        self, each_edge_once: bool
+    ) -> tuple[Indices, Indices, Indices, Indices, Indices, Indices, Floats]: ...
