@@ -8,10 +8,10 @@ cdef double HOLD = 0.6  # the factor by which the differences between a triangle
 cdef int SWEEPS = 30  # in which they shrink towards their mean; in as many more, towards zero
 
 
-def hold_back(
+cpdef bint hold_back(
     const double[:, ::1] x, const int[:, ::1] elements, double[:, ::1] moves, double strain,
     const unsigned char[::1] free, const double[:, ::1] tangents
-):
+) except -1:
     """Even out `moves` (n, 3), in place, until they crush no triangle and change none by more than `strain`.
 
     A vertex that is not `free` may move only along its unit or zero tangent. Small triangles are carried

@@ -1,25 +1,30 @@
 """The steps of a relaxation, one at a time: each leaves a film that closes off the frame's loops."""
 
 from collections import defaultdict
+from dataclasses import replace
 from itertools import combinations, pairwise
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from frames import CORNERS, CUBE_EDGES
 
 from minsurf import Frame
+from minsurf._area.curved.reference import reference
+from minsurf._area.curved.space import Space
 from minsurf._area.frames.matching import matched
 from minsurf._area.frames.opening import with_burst_bubble
 from minsurf._area.frames.problem import FrameProblem
 from minsurf._area.frames.starts import fitted
-from minsurf._area.frames.steps import _keep_order
 from minsurf._area.model.foam import FoamMesh
-from minsurf._kernels.angles import mean_miss
+from minsurf._kernels.angles import mean_miss, misses_along, widest_angles
 from minsurf._kernels.closing import close_gaps
-from minsurf._kernels.foam import AT_POINT, LANDING, ON_ROD
+from minsurf._kernels.foam import AT_POINT, LANDING, ON_ROD, PINNED
 from minsurf._kernels.foam_remesh import remesh, resize
 from minsurf._kernels.holding import hold_back
+from minsurf._kernels.lasting import Cones, lifts
 from minsurf._kernels.plateau import unlawful_vertices
+from minsurf._kernels.stepping import Stepper
 
 PROBLEM = FrameProblem(Frame.from_edges(CORNERS, CUBE_EDGES))
 
@@ -125,7 +130,7 @@ def test_no_step_takes_a_vertex_past_its_neighbour_on_a_rod(seed):
     mesh = remeshed(cone(), 0.2)
     slides = np.where(mesh.kinds == ON_ROD, np.random.default_rng(seed).normal(size=len(mesh.points)), 0) * 3
     wanted = slides.copy()
-    assert _keep_order(mesh, slides)
+    assert Stepper(PROBLEM.outline, mesh).keep_order(slides)
     tails, heads = (mesh.track.parameters + slides[mesh.track.ends]).T
     assert (tails < heads).all()
     assert (slides * wanted)[mesh.kinds == ON_ROD].min() > 0
@@ -162,3 +167,48 @@ def test_the_sheets_meet_where_plain_counting_says(seed):
         t = mesh.track.parameters[low:high]
         assert (t[0, 0], t[-1, 1]) == PROBLEM.wires[rod].interval and (t[1:, 0] == t[:-1, 1]).all()
         assert np.allclose(PROBLEM.curves[rod].points(t), mesh.points[mesh.track.ends[low:high].ravel()])
+
+
+def test_the_widest_angles_of_a_cone_are_those_of_its_triangles():
+    mesh = remeshed(cone(), 0.3)
+    widest = widest_angles(mesh.points, mesh.elements, mesh.loops, mesh.kinds)
+    assert widest[mesh.kinds == AT_POINT] == pytest.approx([np.arccos(1 / 3)])
+    assert widest[mesh.kinds == PINNED] == pytest.approx(np.full(8, np.arccos(3**-0.5)))
+    assert np.count_nonzero(widest) == 9
+
+
+def test_the_junctions_of_a_cube_s_cone_have_true_angles_along_them():
+    mesh = remeshed(cone(), 0.3)
+    space = Space(PROBLEM, mesh, 2)
+    sides = np.flatnonzero(mesh.at_junctions).astype(np.int32)
+    local = space.reference.sides[0, sides % 3]
+    on_sides = space.cells[sides[:, None] // 3, local]
+    conormals = space.elements.conormals(space.lifted(), sides, local)
+    assert misses_along(mesh.kinds, space.junction_nodes, on_sides, conormals, space.count).max() < 1e-12
+    conormals[np.unique(on_sides[:, 1], return_index=True)[1]] = 0  # the other two pull as one
+    assert misses_along(
+        mesh.kinds, space.junction_nodes, on_sides, conormals, space.count
+    ).max() == pytest.approx(1)
+
+
+def test_sheets_lift_off_each_run_of_rod_on_which_they_meet_too_sharply():
+    """Edges 0, 1 and 3 have two sheets at a right angle, and edge 2 has two that lie flat."""
+    conormals = np.zeros((8, 3, 3))
+    conormals[::2, :, 0] = conormals[[1, 3, 7], :, 1] = 0.5
+    conormals[5, :, 0] = -0.5
+    rim = SimpleNamespace(label=np.zeros(8, np.int32), sides=3 * np.arange(8, dtype=np.int32))
+    mesh = SimpleNamespace(
+        rim=rim, rod_edges=np.arange(8, dtype=np.int32) // 2, loops=np.arange(8, dtype=np.int64)
+    )
+    widths, gains = lifts(mesh, reference(2).side, conormals)
+    excess, runs = 2**0.5 - 1, np.array([1, 0, 1, 0, 0, 0, 0.5, 0])
+    assert widths == pytest.approx(0.21 * excess * runs)
+    assert gains == pytest.approx(widths * excess / 2 * 0.5)
+
+
+def test_the_cones_at_two_ends_of_one_edge_are_the_same_at_every_order():
+    mesh = cone((0.2, 0.3, 0.1))
+    mesh = replace(mesh, kinds=np.full_like(mesh.kinds, PINNED))
+    spaces = [Space(PROBLEM, mesh, order) for order in (2, 3)]
+    low, high = (Cones(mesh, space.reference.side, space.cells, space.lifted()).gains() for space in spaces)
+    assert high.max() > 0 and low == pytest.approx(high, rel=1e-6)

@@ -9,11 +9,12 @@ from ..._kernels.climb import AIM
 from ..._kernels.closing import NARROWEST
 from ..._kernels.exponents import BRANCHED
 from ..._kernels.flat import creases
+from ..._kernels.lasting import lifts
 from ..._kernels.sizing import MOST
 from ..._wire.series import norms
 from ..adapt import Adaptation, Solution
 from ..curved.estimate import Estimate
-from ..curved.junctions import foam_exponents, lifts
+from ..curved.junctions import foam_exponents
 from ..curved.space import Space
 from ..model.foam import FoamMesh
 from ..model.mesh import FlatMesh
@@ -83,7 +84,7 @@ class FoamAdaptation(Adaptation):
 
     def _make_room(self, film: Estimate, mesh: FoamMesh, sizes: Floats) -> Indices:
         """The vertices where sheets gain most by leaving a rod. Lowers `sizes` so that they can."""
-        widths, gains = lifts(film.space, mesh, film.conormals)
+        widths, gains = lifts(mesh, film.space.reference.side, film.conormals)
         ranked = np.argsort(gains)
         wanted = ranked[np.cumsum(gains[ranked]) > AIM * self.tol * film.area]
         ends = mesh.rim.ends[wanted]

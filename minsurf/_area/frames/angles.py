@@ -10,8 +10,9 @@ from dataclasses import replace
 import numpy as np
 
 from ..._arrays import Floats
+from ..._kernels.angles import misses_along, misses_at_points
 from ..._kernels.climb import NEWTON_STEPS
-from ..._kernels.foam import AT_POINT, ON_JUNCTION
+from ..._kernels.foam import ON_JUNCTION
 from ..._kernels.graphs import linked
 from ..._wire.series import norms
 from ..adapt import Solution
@@ -24,7 +25,6 @@ from .adapt import converge
 from .laws import least_size, unlawful_at
 from .relax import relax
 
-BETWEEN_JUNCTIONS = np.arccos(-1 / 3)  # the angle at a point
 # The most by which an angle may be off. A junction turns as r^0.6 from its point, so the tangents there are
 # far less exact than the area, and than the angles along it.
 GOAL, LIMIT = np.radians(8), np.radians(15)
@@ -90,39 +90,19 @@ def _misses(film: Estimate, tol: float) -> Floats:
     assert isinstance(mesh, FoamMesh)
     if not len(along):
         return np.zeros(len(mesh.points))
-    misses = np.maximum(_misses_along(film, mesh), _misses_at_points(film, mesh))
+    at_points = misses_at_points(mesh, film.space.reference.side, film.space.cells, film.iterate.nodes)
+    misses = np.maximum(_misses_along(film, mesh), at_points)
     misses[along[_junction_lengths(film, mesh) < 2 * least_size(tol, film.area)][:, [0, -1]]] = 0
     return misses
 
 
 def _misses_along(film: Estimate, mesh: FoamMesh) -> Floats:
-    """In the mean along each edge of a junction, but for those that reach a rod, where it may be singular."""
-    space, nodes, along = film.space, film.iterate.nodes, film.space.junction_nodes
+    space = film.space
     sides = np.flatnonzero(mesh.at_junctions).astype(np.int32)
     local = space.reference.sides[0, sides % 3]
-    conormals = space.elements.conormals(nodes, sides, local)
-    pulls = np.zeros_like(nodes)
-    np.add.at(pulls, space.cells[sides[:, None] // 3, local], conormals / norms(conormals)[:, :, None])
-    # Three unit pulls at 120 degrees cancel. If one turns by a small angle, that is their sum.
-    inner = along[(mesh.kinds[along[:, [0, -1]]] <= AT_POINT).all(1)]
-    misses = np.zeros(len(mesh.points))
-    np.maximum.at(misses, inner[:, [0, -1]], norms(pulls[inner[:, 1:-1]]).mean(1, keepdims=True))
-    return misses
-
-
-def _misses_at_points(film: Estimate, mesh: FoamMesh) -> Floats:
-    space, along = film.space, film.space.junction_nodes
-    outward = np.concatenate([along, along[:, ::-1]])
-    outward = outward[mesh.kinds[outward[:, 0]] == AT_POINT]
-    outward = outward[np.argsort(outward[:, 0], kind="stable")]
-    outward = outward[mesh.junction_counts[outward[:, 0]] == 4]
-    tangents = (space.reference.side_slopes[0] @ film.iterate.nodes[outward]).reshape(-1, 4, 3)
-    tangents /= norms(tangents)[:, :, None]
-    first, second = np.triu_indices(4, 1)
-    angles = np.arccos(np.clip((tangents[:, first] * tangents[:, second]).sum(2), -1, 1))
-    misses = np.zeros(len(mesh.points))
-    misses[outward[::4, 0]] = np.abs(angles - BETWEEN_JUNCTIONS).max(1, initial=0)
-    return misses
+    conormals = space.elements.conormals(film.iterate.nodes, sides, local)
+    on_sides = space.cells[sides[:, None] // 3, local]
+    return misses_along(mesh.kinds, space.junction_nodes, on_sides, conormals, space.count)
 
 
 def _edge_lengths(film: Estimate) -> Floats:

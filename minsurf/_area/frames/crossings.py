@@ -18,6 +18,8 @@ from ..model.foam import FoamMesh
 def welds(mesh: FoamMesh) -> Indices:
     """Rows (k, 2) of a free vertex and the one to join: the nearest of two triangles that cross."""
     pairs = crossing_pairs(mesh.points, mesh.elements, len(mesh.elements))
+    if not len(pairs):
+        return pairs
     first, second = mesh.elements[pairs.T]
     ends = np.stack(np.broadcast_arrays(first[:, :, None], second[:, None]), axis=-1).reshape(-1, 9, 2)
     ends = np.take_along_axis(ends, mesh.kinds[ends].argsort(2), 2)
