@@ -3,17 +3,35 @@
 from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, sqrt
 
-from minsurf._kernels.dense cimport MAX_DIM, corner_dot, distance, dot, normalise, reject
+from minsurf._kernels.dense cimport corner_dot
 from minsurf._kernels.signals cimport count_work
+from minsurf._kernels.touching cimport TOUCH, overlap
 
 import numpy as np
 
 cdef enum:
     LEAF = 4  # triangles in a box that is not divided
-    SIMPLEX = 5  # the differences between points of two triangles span at most four dimensions
-    STEPS = 32  # of the search for their nearest points, which needs fewer than 10
 
-cdef double TOUCH = 1e-10  # a distance that counts as none, over the size of the triangles
+# For the bits of a triangle's corners that another shares, an order that has those first.
+cdef int[8][3] SHARED_FIRST = [
+    [0, 1, 2], [0, 1, 2], [1, 0, 2], [0, 1, 2], [2, 1, 0], [0, 2, 1], [1, 2, 0], [0, 1, 2]
+]
+
+
+cdef struct Branch:
+    int node
+    int low, high  # its range of the order
+
+
+cdef inline Branch child(Branch parent, int which) noexcept nogil:
+    cdef int middle = (parent.low + parent.high) // 2
+    if which:
+        return Branch(2 * parent.node + 2, middle, parent.high)
+    return Branch(2 * parent.node + 1, parent.low, middle)
+
+
+cdef inline bint is_leaf(Branch branch) noexcept nogil:
+    return branch.high - branch.low <= LEAF
 
 
 cdef class Boxes:
@@ -28,6 +46,7 @@ cdef class Boxes:
     cdef const int[:, ::1] faces
     cdef int[::1] order
     cdef double[:, ::1] own  # (m, 2d), each face's lower and upper corner
+    cdef double[::1] sizes  # (m,)
     cdef double[:, ::1] boxes
     cdef int[:, ::1] pairs  # the crossings that have been found
     cdef int d, start, found
@@ -44,10 +63,12 @@ cdef class Boxes:
         self.start = start
         self.order = np.arange(start, count, dtype=np.int32)
         self.own = np.empty((count, 2 * d))
+        self.sizes = np.empty(count)
         self.boxes = np.empty((2 * leaves, 2 * d))
         with nogil:
             for t in range(count):
-                margin = TOUCH * self.size(t)
+                self.sizes[t] = self.size(t)
+                margin = TOUCH * self.sizes[t]
                 for k in range(d):
                     a = points[faces[t, 0], k]
                     b = points[faces[t, 1], k]
@@ -61,6 +82,7 @@ cdef class Boxes:
 
         If some faces were left out of the tree, then one of those is first in each pair.
         """
+        cdef Branch root = Branch(0, 0, self.order.shape[0])
         cdef int k
         pairs = np.empty((most, 2), np.int32)
         self.pairs = pairs
@@ -68,10 +90,9 @@ cdef class Boxes:
         with nogil:
             if self.start:
                 for k in range(self.start):
-                    self.search(k, 0, 0, 0, self.order.shape[0])
+                    self.search(k, root)
             else:
-                for k in range(self.order.shape[0]):
-                    self.search(self.order[k], k + 1, 0, 0, self.order.shape[0])
+                self.search_within(root)
         return pairs[:self.found]
 
     def along(self, const double[:, ::1] line, int start, int most):
@@ -161,29 +182,52 @@ cdef class Boxes:
             if middle < i:
                 last = j
 
-    cdef inline bint apart(self, const double* a, const double* b) noexcept nogil:
-        cdef int k
-        for k in range(self.d):
-            if a[k] > b[self.d + k] or b[k] > a[self.d + k]:
-                return True
-        return False
-
-    cdef int search(self, int t, int skip, int node, int low, int high) except -1 nogil:
-        """Pair the face t with those of this node that cross it, but for the first `skip` in the order."""
-        cdef int i, u
-        if high <= skip or self.is_full() or self.apart(&self.own[t, 0], &self.boxes[node, 0]):
+    cdef int search(self, int t, Branch branch) except -1 nogil:
+        """Pair the face t with those of the branch that cross it."""
+        if self.is_full() or apart(&self.own[t, 0], &self.boxes[branch.node, 0], self.d):
             return 0
-        if high - low > LEAF:
-            self.search(t, skip, 2 * node + 1, low, (low + high) // 2)
-            return self.search(t, skip, 2 * node + 2, (low + high) // 2, high)
+        if is_leaf(branch):
+            return self.compare(t, branch.low, branch.high)
+        self.search(t, child(branch, 0))
+        return self.search(t, child(branch, 1))
+
+    cdef int search_within(self, Branch branch) except -1 nogil:
+        cdef int i
+        if is_leaf(branch):
+            for i in range(branch.low, branch.high - 1):
+                self.compare(self.order[i], i + 1, branch.high)
+            return 0
+        self.search_within(child(branch, 0))
+        self.search_between(child(branch, 0), child(branch, 1))
+        return self.search_within(child(branch, 1))
+
+    cdef int search_between(self, Branch a, Branch b) except -1 nogil:
+        cdef int i
+        if self.is_full() or apart(&self.boxes[a.node, 0], &self.boxes[b.node, 0], self.d):
+            return 0
+        if is_leaf(a):
+            for i in range(a.low, a.high):
+                self.search(self.order[i], b)
+        elif a.high - a.low >= b.high - b.low:
+            self.search_between(child(a, 0), b)
+            self.search_between(child(a, 1), b)
+        else:
+            self.search_between(a, child(b, 0))
+            self.search_between(a, child(b, 1))
+        return 0
+
+    cdef int compare(self, int t, int low, int high) except -1 nogil:
+        """Pair the face t with those that cross it in a leaf's range of the order."""
+        cdef int[LEAF] near
+        cdef int count = 0, i
         count_work(&self.work, 16 * self.d)
-        for i in range(max(low, skip), high):
-            u = self.order[i]
-            if u == t or self.is_full() or self.apart(&self.own[t, 0], &self.own[u, 0]):
-                continue
-            if self.cross(t, u):
+        for i in range(low, high):
+            near[count] = self.order[i]
+            count += not apart(&self.own[t, 0], &self.own[self.order[i], 0], self.d)
+        for i in range(count):
+            if not self.is_full() and self.cross(t, near[i]):
                 self.pairs[self.found, 0] = t
-                self.pairs[self.found, 1] = u
+                self.pairs[self.found, 1] = near[i]
                 self.found += 1
         return 0
 
@@ -191,30 +235,44 @@ cdef class Boxes:
         return self.found == self.pairs.shape[0]
 
     cdef bint cross(self, int t, int u) noexcept nogil:
+        cdef const int* mine = &self.faces[t, 0]
+        cdef const int* other = &self.faces[u, 0]
         cdef const double* first[3]
         cdef const double* second[3]
-        cdef int shared = 0, i, j
-        for i in range(3):
-            first[i] = self.corner(t, i)
-            second[i] = self.corner(u, i)
-        for i in range(3):
-            for j in range(shared, 3):
-                if first[i] == second[j]:
-                    first[i], first[shared] = first[shared], first[i]
-                    second[j], second[shared] = second[shared], second[j]
-                    shared += 1
-                    break
-        if shared and self.faces[u, 1] == self.faces[u, 2]:  # an edge leaves its faces at once
+        cdef int shared = self.gather(mine, shared_corners(mine, other), first)
+        shared = min(shared, self.gather(other, shared_corners(other, mine), second))  # a corner may repeat
+        if shared and other[1] == other[2]:  # an edge leaves its faces at once
             return False
         if shared == 3:
             return True
-        if shared == 2:
-            return is_folded(first[0], first[1], first[2], second[2], self.d)
-        cdef double touch = TOUCH * min(self.size(t), self.size(u))
-        if shared == 0:
-            return meet(first, 3, second, self.d, touch)
-        # What they share is convex, so from their common corner it reaches the far side of one of them.
-        return meet(first + 1, 2, second, self.d, touch) or meet(second + 1, 2, first, self.d, touch)
+        cdef double touch = TOUCH * min(self.sizes[t], self.sizes[u])
+        if self.d == 3:  # a copy in which the compiler can unroll the loops
+            return overlap(first, second, shared, 3, touch)
+        return overlap(first, second, shared, self.d, touch)
+
+    cdef inline int gather(self, const int* face, int shared, const double** out) noexcept nogil:
+        """`out` (3,) gets the corners, with those in the bits `shared` first. Returns how many they are."""
+        cdef int i
+        for i in range(3):
+            out[i] = &self.points[face[SHARED_FIRST[shared][i]], 0]
+        return (shared & 1) + (shared >> 1 & 1) + (shared >> 2)
+
+
+cdef inline int shared_corners(const int* face, const int* other) noexcept nogil:
+    """A bit for each corner of the face that the other has too."""
+    cdef int bits = 0, i
+    for i in range(3):
+        bits |= ((face[i] == other[0]) | (face[i] == other[1]) | (face[i] == other[2])) << i
+    return bits
+
+
+cdef inline bint apart(const double* a, const double* b, int d) noexcept nogil:
+    """Of two boxes (2, d). It takes no early way out, which would be hard to predict."""
+    cdef double gap = max(a[0] - b[d], b[0] - a[d])
+    cdef int k
+    for k in range(1, d):
+        gap = max(gap, max(a[k] - b[d + k], b[k] - a[d + k]))
+    return gap > 0
 
 
 cdef inline bint enters(const double* ends, const double* box, int d) noexcept nogil:
@@ -231,125 +289,3 @@ cdef inline bint enters(const double* ends, const double* box, int d) noexcept n
         elif not box[k] <= ends[k] <= box[d + k]:
             return False
     return first <= last * (1 + 4 * DBL_EPSILON)  # each of the two has been rounded three times
-
-
-cdef bint is_folded(const double* p, const double* q, const double* a, const double* b, int d) noexcept nogil:
-    """Whether the triangles pqa and pqb lie on one another."""
-    cdef double[MAX_DIM] hinge, to_a, to_b
-    cdef int k
-    for k in range(d):
-        hinge[k] = q[k] - p[k]
-        to_a[k] = a[k] - p[k]
-        to_b[k] = b[k] - p[k]
-    normalise(hinge, d)
-    reject(to_a, hinge, d)
-    reject(to_b, hinge, d)
-    return normalise(to_a, d) * normalise(to_b, d) > 0 and distance(to_a, to_b, d) < TOUCH
-
-
-cdef bint meet(const double** first, int count, const double** second, int d, double touch) noexcept nogil:
-    """Whether the hull of the `count` points `first` comes within `touch` of the triangle `second`.
-
-    This is Wolfe's search for the point of least norm in the hull of their differences.
-    """
-    cdef double[SIMPLEX + 1][MAX_DIM] simplex
-    cdef double[SIMPLEX + 1] weights
-    cdef double[MAX_DIM] nearest
-    cdef double square, height, previous = INFINITY
-    cdef int size = 0, k, _
-    cdef const double* low
-    cdef const double* high
-    for k in range(d):
-        nearest[k] = 0
-        for _ in range(count):
-            nearest[k] += (first[_][k] - second[0][k]) / count
-        nearest[k] -= (second[1][k] + second[2][k] - 2 * second[0][k]) / 3
-    for _ in range(STEPS):
-        square = dot(nearest, nearest, d)
-        if square <= touch * touch:
-            return True
-        if square >= previous or size == SIMPLEX:  # only rounding is left to gain
-            return False
-        if size:
-            previous = square
-        low = extreme(first, count, nearest, -1, d)
-        high = extreme(second, 3, nearest, 1, d)
-        for k in range(d):
-            simplex[size][k] = low[k] - high[k]
-        height = dot(simplex[size], nearest, d)
-        if height > 0 and height * height > touch * touch * square:  # a plane lies between them
-            return False
-        weights[size] = size == 0
-        size = descend(simplex, weights, size + 1, nearest, d)
-    return False
-
-
-cdef inline const double* extreme(
-    const double** points, int count, const double* direction, double sign, int d
-) noexcept nogil:
-    cdef double best = 0, height
-    cdef int winner = 0, i, k
-    for i in range(1, count):
-        height = 0
-        for k in range(d):
-            height += sign * direction[k] * (points[i][k] - points[0][k])
-        if height > best:
-            best = height
-            winner = i
-    return points[winner]
-
-
-cdef int descend(double[MAX_DIM]* simplex, double* weights, int size, double* nearest, int d) noexcept nogil:
-    """From the point with these `weights`, go down to the `nearest` one of the simplex to the origin.
-
-    Corners whose weight falls to 0 are dropped. Returns the number that are left.
-    """
-    cdef double[SIMPLEX + 1] target
-    cdef double step
-    cdef int leaving, i, k
-    while True:
-        project(simplex, size, target, nearest, d)
-        step = INFINITY
-        leaving = -1
-        for i in range(size):
-            if target[i] < 0 and weights[i] / (weights[i] - target[i]) < step:
-                step = weights[i] / (weights[i] - target[i])
-                leaving = i
-        for i in range(size):
-            weights[i] += min(step, 1) * (target[i] - weights[i])
-        if leaving < 0:
-            return size
-        size -= 1
-        weights[leaving] = weights[size]
-        for k in range(d):
-            simplex[leaving][k] = simplex[size][k]
-
-
-cdef void project(double[MAX_DIM]* simplex, int size, double* weights, double* nearest, int d) noexcept nogil:
-    """Out: the `nearest` point to the origin in the flat that the simplex spans, and its `weights`."""
-    cdef double[SIMPLEX][MAX_DIM] basis
-    cdef double[SIMPLEX][SIMPLEX] upper  # the simplex's sides are basis times this
-    cdef double length
-    cdef int i, j, k
-    for k in range(d):
-        nearest[k] = simplex[0][k]
-    for i in range(1, size):
-        for k in range(d):
-            basis[i][k] = simplex[i][k] - simplex[0][k]
-        length = sqrt(dot(basis[i], basis[i], d))
-        for j in range(1, i):
-            upper[j][i] = reject(basis[i], basis[j], d)
-        for j in range(1, i):  # a second pass makes up for cancellation
-            upper[j][i] += reject(basis[i], basis[j], d)
-        upper[i][i] = normalise(basis[i], d)
-        if upper[i][i] <= 1e-13 * length:  # this side adds no dimension
-            upper[i][i] = INFINITY
-            for k in range(d):
-                basis[i][k] = 0
-        weights[i] = -reject(nearest, basis[i], d)
-    weights[0] = 1
-    for i in range(size - 1, 0, -1):
-        for j in range(i + 1, size):
-            weights[i] -= upper[i][j] * weights[j]
-        weights[i] /= upper[i][i]
-        weights[0] -= weights[i]
