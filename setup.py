@@ -11,8 +11,10 @@ from setuptools import Extension, setup
 KERNELS = [
     "angles",
     "annealing",
+    "arcs",
     "banded",
     "body",
+    "centring",
     "chain",
     "chebyshev",
     "clearance",
@@ -44,6 +46,7 @@ KERNELS = [
     "loads",
     "matrix",
     "mesh",
+    "nearness",
     "newton",
     "nodes",
     "ordering",

@@ -79,7 +79,7 @@ def _gaps_at(arcs: Arcs, wire: int, t: float) -> Iterator[tuple[Floats, Floats]]
     if math.dist(end, other_end) < CURLED * length:
         yield end, other_end
     if len(others := np.flatnonzero(arcs.wire != wire).astype(np.int32)):
-        offsets = arcs.project(np.tile(end, (len(others), 1)), others)[1]
+        offsets = arcs.offsets(end, others)
         if norms(offsets).min() < min(FALLS_SHORT * length, WIDEST_GAP):
             yield end, end - offsets[norms(offsets).argmin()]
 

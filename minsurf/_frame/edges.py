@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -42,6 +43,7 @@ class Path(NamedTuple):
     """Edges that meet in twos. Its side k runs from points[k] to points[k + 1], along edges[k]."""
 
     wire: Wire
+    polygon: NDArray[np.floating]  # that the wire was made from
     points: Indices
     edges: Indices
 
@@ -85,16 +87,20 @@ def trace_paths(points: NDArray[np.floating], edges: Indices) -> list[Path]:
     chains = chain(tips[:, :1], tips[:, 1:], 0.0, stop_at_forks=True)
     check_count(len(chains))
     paths = []
+    ends, numbers = edges.tolist(), kept.tolist()
     for order, closed in chains:
-        edge, flipped = np.array(order).T
-        rows = np.append(edges[edge, flipped], edges[edge[-1], 1 - flipped[-1]])
-        if np.ptp(points[rows], axis=0).max() > SEAM * size:
-            paths.append(_path(points, rows, kept[edge], closed))
+        last, is_flipped = order[-1]
+        rows = np.array(
+            [*(ends[edge][flipped] for edge, flipped in order), ends[last][not is_flipped]], np.int32
+        )
+        corners = points.take(rows, axis=0)
+        if (corners.max(axis=0) - corners.min(axis=0)).max() > SEAM * size:
+            paths.append(_path(corners, rows, np.array([numbers[edge] for edge, _ in order]), closed))
     return paths
 
 
 def rods_between(points: Floats, paths: Sequence[Path], layout: Layout) -> tuple[list[Wire], GivenPoints]:
-    """The rods as new polygons. A node is at one of the user's points, unless edges only cross there."""
+    """The rods as polygons. A node is at one of the user's points, unless edges only cross there."""
     loops = layout.is_loop
     parts = [_vertices(paths[rod.wire], rod, loop) for rod, loop in zip(layout.rods, loops, strict=True)]
     between, fractions = map(np.concatenate, zip(*parts, strict=True))
@@ -109,8 +115,10 @@ def rods_between(points: Floats, paths: Sequence[Path], layout: Layout) -> tuple
     at_point = fractions[leading] == 0
     between[ends[at_point]] = between[leading[at_point]]
     fractions[ends[at_point]] = 0
-    polygons = np.split(vertices, limits[1:-1])
-    rods = [Wire.from_points(polygon, closed=loop) for polygon, loop in zip(polygons, loops, strict=True)]
+    rods = [
+        _rod(paths[rod.wire], vertices[low:high], loop)
+        for rod, (low, high), loop in zip(layout.rods, pairwise(limits.tolist()), loops, strict=True)
+    ]
     return rods, GivenPoints(np.array(len(points)), between, fractions)
 
 
@@ -127,27 +135,45 @@ def _tips(points: NDArray[np.floating], edges: Indices) -> Floats:
     return tips.reshape(-1, 2)
 
 
-def _path(points: NDArray[np.floating], rows: Indices, edges: Indices, closed: bool) -> Path:
-    wire = Wire.from_points(points[rows[:-1] if closed else rows], closed=closed)
+def _path(corners: NDArray[np.floating], rows: Indices, edges: Indices, closed: bool) -> Path:
+    """The `corners` are the points of these `rows`. A closed path repeats its first."""
+    polygon = corners[:-1] if closed else corners
+    wire = Wire.from_points(polygon, closed=closed)
     assert wire._source is not None
     leaving = wire._source.copies[1]  # the polygon has merged any points that differ only by rounding
     if closed:
         leaving = np.append(leaving, leaving[0])
-    return Path(wire, rows[leaving], edges[leaving[:-1]])
+    return Path(wire, polygon, rows.take(leaving), edges.take(leaving[:-1]))
+
+
+def _rod(path: Path, polygon: Floats, is_loop: bool) -> Wire:
+    """The wire of a polygon along the path. Most often that is the path's own."""
+    is_alike = is_loop == path.wire.closed and polygon.dtype == path.polygon.dtype
+    if is_alike and polygon.tobytes() == path.polygon.tobytes():
+        return path.wire
+    return Wire.from_points(polygon, closed=is_loop)
 
 
 def _vertices(path: Path, rod: Stretch, is_loop: bool) -> tuple[Indices, Floats]:
     """The `between` and `fractions` of one rod."""
     knots = path.wire._breaks
+    count = len(knots) - 1
     if is_loop:
-        t = knots[:-1]
-    elif rod.start < rod.stop:
-        t = np.concatenate([[rod.start], knots[(knots > rod.start) & (knots < rod.stop)], [rod.stop]])
+        sides, fractions = list(range(count)), np.zeros(count)
     else:
-        before_seam = knots[:-1][knots[:-1] > rod.start]
-        after_seam = knots[:-1][knots[:-1] < rod.stop]
-        t = np.concatenate([[rod.start], before_seam, after_seam, [rod.stop]])
-    side = np.searchsorted(knots, t, side="right") - 1
-    following = np.minimum(side + 1, len(knots) - 1)
-    fractions = (t - knots[side]) / np.where(following > side, knots[following] - knots[side], 1)
-    return path.points[np.column_stack([side, following])], fractions
+        first, start = _side_at(knots, rod.start)
+        last, stop = _side_at(knots, rod.stop)
+        beyond = last + (stop > 0)  # the first knot that is not before the stop
+        inner = (
+            range(first + 1, beyond) if rod.start < rod.stop else [*range(first + 1, count), *range(beyond)]
+        )
+        sides, fractions = [first, *inner, last], np.array([start, *[0.0] * len(inner), stop])
+    return path.points.take([(side, side + 1) for side in sides], mode="clip"), fractions
+
+
+def _side_at(knots: Floats, t: float) -> tuple[int, float]:
+    """The last knot that is not after t, and t's fraction of the way from there to the next."""
+    side = int(knots.searchsorted(t, "right")) - 1
+    if t == knots[side]:
+        return side, 0.0
+    return side, (t - knots[side]) / (knots[min(side + 1, len(knots) - 1)] - knots[side] or 1)

@@ -44,7 +44,7 @@ def cut_wires(boxes: Boxes, places: Floats, gap: float) -> list[Stretch]:
     """The stretches between the wires' ends and these other `places`, in the order of the wires."""
     arcs = boxes.arcs
     cuts = _one_for_each_passage(arcs, _all_cuts(boxes, places, gap), gap)
-    following, lengths = _steps(arcs, cuts)
+    following, lengths = arcs.steps(cuts.arc, cuts.fractions)
     is_kept = np.isfinite(lengths) & ~_are_repeats(boxes, cuts, gap)
     t = arcs.parameters_at(cuts.arc, cuts.fractions)
     columns = (arcs.wire[cuts.arc], t, t[following], cuts.node, cuts.node[following])
@@ -57,54 +57,52 @@ def _all_cuts(boxes: Boxes, places: Floats, gap: float) -> Cuts:
 
     arcs = boxes.arcs
     ends = arcs.tips[arcs.outermost[~arcs.closed], [0, 1]]
-    places = np.concatenate([*ends, places])
+    places = np.concatenate([ends.reshape(-1, places.shape[1]), places])
     if len(places):
-        places = places[np.unique(first_equal_rows(np.rint(places / (GRAIN * gap))))]
+        places = places[first_equal_rows(np.rint(places / (GRAIN * gap))) == np.arange(len(places))]
     nodes = linked(len(places), *KDTree(places).query_pairs(gap, output_type="ndarray").T)
     hits = boxes.hits(places, gap)
     fractions, ranks = _at_marks(arcs, hits, places, gap)
+    cuts = Cuts(hits.arc, fractions, nodes[hits.point], ranks)
+    if arcs.closed.any():
+        cuts = _round_loops(arcs, cuts, len(places))
+    return cuts.taken(np.lexsort((cuts.fractions, cuts.arc)))
 
-    lone = arcs.outermost[np.setdiff1d(np.arange(len(arcs.curves)), arcs.wire[hits.arc]), 0]
+
+def _round_loops(arcs: Arcs, cuts: Cuts, node_count: int) -> Cuts:
+    """With a new node on each closed wire that has no cut, and with cuts at its end moved to its start."""
+    lone = arcs.outermost[np.bincount(arcs.wire[cuts.arc], minlength=len(arcs.closed)) == 0, 0]
     cuts = Cuts(
-        np.append(hits.arc, lone),
-        np.append(fractions, np.zeros(len(lone))),
-        np.append(nodes[hits.point], len(places) + np.arange(len(lone))),
-        np.append(ranks, np.zeros(len(lone))),
+        np.append(cuts.arc, lone),
+        np.append(cuts.fractions, np.zeros(len(lone))),
+        np.append(cuts.node, node_count + np.arange(len(lone))),
+        np.append(cuts.ranks, np.zeros(len(lone))),
     )
     first, last = arcs.outermost[arcs.wire[cuts.arc]].T
     on_seam = arcs.closed[arcs.wire[cuts.arc]] & (cuts.arc == last) & (cuts.fractions > 1 - SEAM)
     cuts.arc[on_seam] = first[on_seam]
     cuts.fractions[on_seam] = 0
-    return cuts.taken(np.lexsort((cuts.fractions, cuts.arc)))
+    return cuts
 
 
 def _at_marks(arcs: Arcs, hits: Hits, places: Floats, gap: float) -> tuple[Floats, Floats]:
     """The hits' fractions and ranks. A cut goes to an end or a corner nearby, and so leaves no sliver."""
     to_tips = norms(arcs.tips[hits.arc] - places[hits.point, None])
     to_marks = np.where(arcs.marked[hits.arc], to_tips, np.inf)
-    is_moved = to_marks.min(axis=1) <= gap
+    to_nearest = to_marks.min(axis=1)
+    is_moved = to_nearest <= gap
     fractions = np.where(is_moved, to_marks.argmin(axis=1), hits.fractions)
-    distances = np.where(is_moved, to_marks.min(axis=1), hits.distances)
+    distances = np.where(is_moved, to_nearest, hits.distances)
     return fractions, distances - is_moved - arcs.is_end(hits.arc, fractions)
 
 
-def _steps(arcs: Arcs, cuts: Cuts) -> tuple[Indices, Floats]:
-    """The next cut on the same wire, and the length up to it, which is infinite after an open wire's last."""
-    wire = arcs.wire[cuts.arc]
-    following = np.arange(1, len(wire) + 1, dtype=np.int32)
-    last = np.flatnonzero(np.diff(wire, append=-1))
-    following[last] = np.append(0, last[:-1] + 1)
-    along = arcs.along_at(cuts.arc, cuts.fractions)
-    lengths = along[following] - along
-    lengths[last] += np.where(arcs.closed, np.diff(arcs.spans)[:, 0], np.inf)[wire[last]]
-    return following, lengths
-
-
 def _one_for_each_passage(arcs: Arcs, cuts: Cuts, gap: float) -> Cuts:
-    following, lengths = _steps(arcs, cuts)
+    following, lengths = arcs.steps(cuts.arc, cuts.fractions)
     is_null = lengths <= gap
     nodes = linked(cuts.node.max() + 1, cuts.node[is_null], cuts.node[following[is_null]])[cuts.node]
     same = np.flatnonzero((lengths <= ONE_PASSAGE * gap) & (nodes == nodes[following]))
+    if not len(same):
+        return cuts._replace(node=nodes)
     passages = linked(len(nodes), same, following[same])
     ranked = np.lexsort((cuts.ranks, passages))
     best = ranked[np.unique(passages[ranked], return_index=True)[1]]
@@ -114,11 +112,12 @@ def _one_for_each_passage(arcs: Arcs, cuts: Cuts, gap: float) -> Cuts:
 def _are_repeats(boxes: Boxes, cuts: Cuts, gap: float) -> Flags:
     """Whether the stretch from each cut lies on an earlier one: between its nodes, and through its middle."""
     arcs = boxes.arcs
-    following, lengths = _steps(arcs, cuts)
+    following, lengths = arcs.steps(cuts.arc, cuts.fractions)
     nodes = np.sort(np.column_stack([cuts.node, cuts.node[following]]), axis=1)
     real = np.flatnonzero(np.isfinite(lengths))
-    _, kinds, counts = np.unique(nodes[real] @ [len(nodes), 1], return_inverse=True, return_counts=True)
-    asked = real[counts[kinds] > 1]
+    names = nodes[real] @ [len(nodes), 1]
+    ranked = np.sort(names)
+    asked = real[ranked.searchsorted(names, "right") - ranked.searchsorted(names) > 1]
     repeats = np.zeros(len(nodes), bool)
     if not len(asked):
         return repeats

@@ -32,7 +32,7 @@ class Network(NamedTuple):
 
 def survey(wires: Sequence[Wire], gap: float | None, default: float) -> Network:
     """Wires meet across the user's `gap`, or else across the `default` share of their size."""
-    arcs = Arcs.of(wires)
+    arcs = Arcs(wires)
     width = default if gap is None else positive_number(gap, "gap") / arcs.scale
     if width > WIDEST_GAP:
         raise InputError(

@@ -11,6 +11,7 @@ import numpy as np
 from .._arrays import Flags, Floats, Indices
 from .._errors import InputError
 from .._frame import MOST_RODS
+from .._kernels.centring import add_moments, farthest
 from .._kernels.curve import Curve
 from .._lazy import lazy
 from .._wire import Wire
@@ -39,15 +40,12 @@ class Rods:
             raise InputError(
                 f"the search for a topology takes at most {MOST_RODS:,} wires, not {len(wires):,}"
             )
-        origin = _centroid(wires)
-        farthest = np.array([_farthest(wire, origin) for wire in wires])
-        scale = float(farthest[:, 1].max())
-        starts = farthest[:, 0]
+        origin, scale, starts = unit_ball(wires)
         if nodes is None:
             nodes = np.repeat(np.arange(len(wires), dtype=np.int32), 2).reshape(-1, 2)
         else:
             nodes = np.ascontiguousarray(nodes, np.int32)
-            starts = np.array([wire.interval[0] for wire in wires])
+            starts = [wire.interval[0] for wire in wires]
         marks = [_marks(wire, start) for wire, start in zip(wires, starts, strict=True)]
         return cls([wire._curve(origin, scale) for wire in wires], marks, nodes, origin, scale)
 
@@ -124,32 +122,29 @@ def _gauss(count: int) -> tuple[Floats, Floats]:
     return np.polynomial.legendre.leggauss(count)
 
 
-def _quadrature(wire: Wire) -> tuple[Floats, Floats]:
-    """Rising parameters and their weights: Gauss's rule on each of the wire's pieces."""
-    nodes, weights = _gauss(3 * wire._local.degree - 2)
-    halves = np.diff(wire._breaks)[:, None] / 2
-    return (wire._breaks[:-1, None] + halves * (nodes + 1)).ravel(), (halves * weights).ravel()
+def _rule(wire: Wire) -> tuple[Floats, Floats]:
+    """For each of its pieces."""
+    return _gauss(3 * wire._local.degree - 2)
 
 
-def _centroid(wires: Sequence[Wire]) -> Floats:
-    moment = np.zeros(3)
-    length = 0.0
+def unit_ball(wires: Sequence[Wire]) -> tuple[Floats, float, list[float]]:
+    """The wires' centroid, how far they reach from it, and the parameter at which each is farthest."""
+    totals = np.zeros(4)
     for wire in wires:
-        t, weights = _quadrature(wire)
-        steps = weights * np.linalg.norm(wire._local.points(t, 1), axis=1)
-        moment += steps @ (wire._local.points(t) + (wire._origin - wires[0]._origin))
-        length += steps.sum()
-    return wires[0]._origin + moment / length
+        add_moments(wire._local, wire._origin - wires[0]._origin, *_rule(wire), totals)
+    centre = wires[0]._origin + totals[:3] / totals[3]
+    found = [_farthest(wire, centre) for wire in wires]
+    return centre, max(distance for _, distance in found), [t for t, _ in found]
 
 
 def _farthest(wire: Wire, centre: Floats) -> tuple[float, float]:
     """The parameter of the wire's farthest point from `centre`, and its distance."""
-    curve = wire._curve(centre, wire._size)
-    t = wire._breaks if curve.degree == 1 else np.union1d(wire._breaks, _quadrature(wire)[0])
-    best = t[first_greatest(np.linalg.norm(curve.points(t), axis=1))]
+    curve, t, local = wire._local, wire._breaks, centre - wire._origin
     if curve.degree > 1:
-        best = _summit(curve, best, np.diff(t).max())
-    return best, wire._size * float(np.linalg.norm(curve.points([best])))
+        t = np.union1d(t, t[:-1, None] + np.diff(t)[:, None] / 2 * (_rule(wire)[0] + 1))
+        guess = farthest(curve, t, local, TIE * wire._size)[0]
+        t = np.array([_summit(wire._curve(centre, wire._size), guess, np.diff(t).max())])
+    return farthest(curve, t, local, TIE * wire._size)
 
 
 def _summit(curve: Curve, guess: float, reach: float) -> float:

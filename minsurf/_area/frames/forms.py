@@ -26,8 +26,9 @@ def change_of_form(before: FoamMesh, after: FoamMesh) -> str:
 
 
 def _has_sheets_of(mesh: FoamMesh, other: FoamMesh) -> bool:
-    is_large = _shares(other) > SLIVER
-    return bool(np.isin(np.unique(other.loops)[is_large], mesh.loops).all())
+    own, others = set(mesh.loops.tolist()), sorted(set(other.loops.tolist()))
+    is_lacking = [label not in own for label in others]
+    return not any(is_lacking) or not (_shares(other)[is_lacking] > SLIVER).any()
 
 
 def distinct(meshes: list[FoamMesh]) -> list[FoamMesh]:

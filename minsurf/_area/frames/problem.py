@@ -26,13 +26,18 @@ class FrameProblem(Problem):
     """
 
     def __init__(self, frame: Frame, skeleton: Skeleton | None = None) -> None:
-        from ..._topology import Rods
+        from ..._topology import unit_ball
 
-        rods = skeleton.rods if skeleton else Rods.of(in_space(frame), frame._nodes)
+        if skeleton is None:
+            origin, scale, _ = unit_ball(in_space(frame))
+        else:
+            origin, scale = skeleton.rods.origin, skeleton.rods.scale
         axes, dim = skeleton.axes if skeleton else np.eye(3), frame._rods[0].dim
-        super().__init__(Boundary(frame._rods), Coordinates(rods.origin[:dim], rods.scale, axes[:, :dim]))
+        super().__init__(Boundary(frame._rods), Coordinates(origin[:dim], scale, axes[:, :dim]))
         self.frame = frame
-        self.set_stops([np.union1d(wire.corners, wire._joints) for wire in self.wires])
+        self.set_stops(
+            [np.union1d(w.corners, w._joints) if len(w._joints) else w.corners for w in self.wires]
+        )
         self.largest = LARGEST
         self.smallest = SMALLEST
 
