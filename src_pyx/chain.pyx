@@ -23,6 +23,12 @@ cdef void* grown(void* data, int* room, size_t item) except NULL nogil:
     return moved
 
 
+cdef inline Wing wing_of(const Triangle* triangle, int v) noexcept nogil:
+    """It has no branch, which would be hard to predict."""
+    cdef unsigned int i = (triangle.corners[1] == v) + 2 * (triangle.corners[2] == v)
+    return Wing(triangle.corners[(i + 1) % 3], triangle.corners[(i + 2) % 3], triangle.label)
+
+
 cdef class Chain:
     """points: (n, 3), of which the first `held` are on the wire and never move.
     faces, labels: (m, 3) and (m,).
@@ -133,20 +139,18 @@ cdef class Chain:
         return self.add(c, a, d, label)
 
     cdef Wing wing(self, int t, int v) noexcept nogil:
-        cdef const int* corners = self.triangle[t].corners
-        cdef Label label = self.triangle[t].label
-        if v == corners[0]:
-            return Wing(corners[1], corners[2], label)
-        if v == corners[1]:
-            return Wing(corners[2], corners[0], label)
-        return Wing(corners[0], corners[1], label)
+        return wing_of(self.triangle + t, v)
 
     cdef int hinge(self, int a, int b, Wing* wings) noexcept nogil:
         """Out: the triangles (a, b, q) on an edge, at most STAR of them. Returns their number."""
         cdef int count = 0, k
+        cdef const Triangle* triangle
         cdef Wing wing
         for k in range(self.vertex[a].count):
-            wing = self.wing(self.vertex[a].star[k], a)
+            triangle = self.triangle + self.vertex[a].star[k]
+            if not (triangle.corners[0] == b) | (triangle.corners[1] == b) | (triangle.corners[2] == b):
+                continue
+            wing = wing_of(triangle, a)
             if wing.q == b:
                 wing = Wing(b, wing.p, negative(wing.label, self.oriented))
             if wing.p == b and count < STAR:
@@ -162,7 +166,7 @@ cdef class Chain:
         cdef int found = 0, k, j, end
         cdef Wing wing
         for k in range(2 * min(self.vertex[v].count, STAR)):
-            wing = self.wing(self.vertex[v].star[k // 2], v)
+            wing = wing_of(self.triangle + self.vertex[v].star[k // 2], v)
             end = wing.q if k % 2 else wing.p
             j = 0
             while j < found and ends[j] != end:

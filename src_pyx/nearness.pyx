@@ -1,5 +1,6 @@
 """Finds which arcs of some wires lie near one another, or near points, in close to linear time."""
 
+cimport cython
 from libc.math cimport INFINITY, sqrt
 
 from minsurf._kernels.arcs cimport ArcTable, clipped, share
@@ -14,6 +15,7 @@ cdef int SECTIONS = 32  # of an arc: two crossings in one of them enclose a lens
 cdef int NARROWINGS = 10  # each to one of the sections, down to the last bits of a fraction
 
 
+@cython.internal
 cdef class Places:
     """A growing table. Each row has two numbers, of arcs or points, two fractions, and a distance."""
 

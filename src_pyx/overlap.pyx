@@ -1,7 +1,7 @@
 """Finds where a triangle mesh in any dimension meets itself, and which of its faces a polyline may meet."""
 
 from libc.float cimport DBL_EPSILON
-from libc.math cimport INFINITY, sqrt
+from libc.math cimport INFINITY, nextafter, sqrt
 
 from minsurf._kernels.dense cimport corner_dot
 from minsurf._kernels.signals cimport count_work
@@ -45,6 +45,7 @@ cdef class Boxes:
     cdef const double[:, ::1] points
     cdef const int[:, ::1] faces
     cdef int[::1] order
+    cdef double[::1] keys  # by which a range of the order is being halved
     cdef double[:, ::1] own  # (m, 2d), each face's lower and upper corner
     cdef double[::1] sizes  # (m,)
     cdef double[:, ::1] boxes
@@ -62,6 +63,7 @@ cdef class Boxes:
         self.d = d
         self.start = start
         self.order = np.arange(start, count, dtype=np.int32)
+        self.keys = np.empty(count - start)
         self.own = np.empty((count, 2 * d))
         self.sizes = np.empty(count)
         self.boxes = np.empty((2 * leaves, 2 * d))
@@ -154,33 +156,38 @@ cdef class Boxes:
         self.build(2 * node + 1, low, (low + high) // 2)
         return self.build(2 * node + 2, (low + high) // 2, high)
 
-    cdef inline double key(self, int i, int axis) noexcept nogil:
-        return self.own[self.order[i], axis] + self.own[self.order[i], self.d + axis]
-
     cdef void halve(self, int low, int high, int axis) noexcept nogil:
         """Reorder a range so that its first half is the lower along `axis`, by Hoare's selection."""
-        cdef int middle = (low + high) // 2, last = high - 1, i, j
+        cdef int middle = (low + high) // 2, split, i
         cdef unsigned long long scatter = 1
         cdef double pivot
-        while low < last:
+        for i in range(low, high):
+            self.keys[i] = self.own[self.order[i], axis] + self.own[self.order[i], self.d + axis]
+        while low < middle < high:
             # Along a loop the keys rise and fall, so a pivot at any fixed place may be the worst every time.
             scatter = scatter * 6364136223846793005ULL + 1442695040888963407ULL
-            pivot = self.key(low + <int>((scatter >> 33) % (last - low + 1)), axis)
-            i = low
-            j = last
-            while i <= j:
-                while self.key(i, axis) < pivot:
-                    i += 1
-                while self.key(j, axis) > pivot:
-                    j -= 1
-                if i <= j:
-                    self.order[i], self.order[j] = self.order[j], self.order[i]
-                    i += 1
-                    j -= 1
-            if j < middle:
-                low = i
-            if middle < i:
-                last = j
+            pivot = self.keys[low + <int>((scatter >> 32) * (high - low) >> 32)]
+            split = self.partition(low, high, pivot)
+            if split == low:  # the pivot is the least, and many keys may equal it
+                split = self.partition(low, high, nextafter(pivot, INFINITY))
+                low = split if split > low else high  # NaN has no order
+            elif split <= middle:
+                low = split
+            else:
+                high = split
+
+    cdef inline int partition(self, int low, int high, double pivot) noexcept nogil:
+        """Bring the keys below the pivot to the front of a range, without a branch. Returns their end."""
+        cdef double* keys = &self.keys[0]
+        cdef int* order = &self.order[0]
+        cdef int split = low, i
+        cdef bint is_below
+        for i in range(low, high):
+            is_below = keys[i] < pivot
+            keys[i], keys[split] = keys[split], keys[i]
+            order[i], order[split] = order[split], order[i]
+            split += is_below
+        return split
 
     cdef int search(self, int t, Branch branch) except -1 nogil:
         """Pair the face t with those of the branch that cross it."""

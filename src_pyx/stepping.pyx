@@ -12,10 +12,9 @@ from minsurf._kernels.triangulation cimport after, before
 
 import numpy as np
 
-from minsurf._kernels.newton import BACKTRACK
-
 cdef double BULGE = 0.2  # of its length, and of the height over it, by which a side may bend; 1/4 can fold it
 cdef double KEPT_GAP = 0.01  # of an edge on a rod, that a step must leave: enough to be seen, and collapsed
+cdef double SHORTENING = 0.4  # of the slides that would leave less, at a time
 
 
 def limit_bulges(const double[:, ::1] points, const int[:, ::1] cells, double[:, ::1] moves):
@@ -160,7 +159,7 @@ cdef class Stepper:
                     is_held = again = True
             for v in range(slides.shape[0]):
                 if is_closing[v]:
-                    slides[v] *= BACKTRACK
+                    slides[v] *= SHORTENING
                     is_closing[v] = False
         return is_held
 
