@@ -15,7 +15,7 @@ from .._errors import InputError
 from .._meshes import edge_keys, first_equal_rows
 from .._network import Stretch
 from .._wire import Wire
-from .._wire.chain import chain
+from .._wire.chain import Chain, chain
 from .._wire.points import SEAM
 from .._wire.series import norms
 from .._wire.spline import scatter
@@ -86,17 +86,7 @@ def trace_paths(points: NDArray[np.floating], edges: Indices) -> list[Path]:
     tips = _tips(points, edges)
     chains = chain(tips[:, :1], tips[:, 1:], 0.0, stop_at_forks=True)
     check_count(len(chains))
-    paths = []
-    ends, numbers = edges.tolist(), kept.tolist()
-    for order, closed in chains:
-        last, is_flipped = order[-1]
-        rows = np.array(
-            [*(ends[edge][flipped] for edge, flipped in order), ends[last][not is_flipped]], np.int32
-        )
-        corners = points.take(rows, axis=0)
-        if (corners.max(axis=0) - corners.min(axis=0)).max() > SEAM * size:
-            paths.append(_path(corners, rows, np.array([numbers[edge] for edge, _ in order]), closed))
-    return paths
+    return _paths(points, edges, kept, chains, SEAM * size)
 
 
 def rods_between(points: Floats, paths: Sequence[Path], layout: Layout) -> tuple[list[Wire], GivenPoints]:
@@ -133,6 +123,27 @@ def _tips(points: NDArray[np.floating], edges: Indices) -> Floats:
     hairpins = first[norms(arms[first] - arms[second]) < HAIRPIN]
     tips[hairpins] = -1 - hairpins
     return tips.reshape(-1, 2)
+
+
+def _paths(
+    points: NDArray[np.floating], edges: Indices, numbers: np.ndarray, chains: list[Chain], least: float
+) -> list[Path]:
+    """Of the `chains` of `edges` that are larger than the `least` size. The user knows edges by `numbers`."""
+    ends: list[int] = []  # 2 e + i for end i of edge e, along each chain
+    limits = [0]
+    for order, _ in chains:
+        ends += [2 * edge + is_flipped for edge, is_flipped in order]
+        ends.append(ends[-1] ^ 1)
+        limits.append(len(ends))
+    rows, owners = edges.take(ends), numbers.repeat(2).take(ends)
+    corners = points.take(rows, axis=0)
+    extents = np.maximum.reduceat(corners, limits[:-1]) - np.minimum.reduceat(corners, limits[:-1])
+    sizes = extents.max(axis=1)
+    return [
+        _path(corners[low:high], rows[low:high], owners[low:high], closed)
+        for (_, closed), (low, high), size in zip(chains, pairwise(limits), sizes.tolist(), strict=True)
+        if size > least
+    ]
 
 
 def _path(corners: NDArray[np.floating], rows: Indices, edges: Indices, closed: bool) -> Path:

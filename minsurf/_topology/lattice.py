@@ -9,7 +9,9 @@ import numpy as np
 from .._arrays import Floats, Indices
 from .._kernels.annealing import anneal, eliminate
 from .._kernels.chain import Chain
+from .._kernels.flat import crosses
 from .._kernels.scatter import scatter
+from .._wire.series import norms
 from .rules import Rules
 from .skeleton import Skeleton
 from .spacing import FINE, SLOPE
@@ -53,8 +55,8 @@ class Lattice:
         slots = np.argsort(mesh.simplices, axis=1)
         neighbours = np.take_along_axis(mesh.neighbors, slots, 1)
         faces, sides = _faces(np.take_along_axis(mesh.simplices, slots, 1), neighbours)
-        a, b, c = points[source[faces.T]]
-        areas = np.linalg.norm(np.cross(b - a, c - a), axis=1) / 2
+        a, b, c = points[source].take(faces.T, axis=0)
+        areas = norms(crosses(b - a, c - a)) / 2
         return cls(skeleton, points, source, faces, areas, sides, neighbours)
 
     def least_film(self, rules: Rules, random: np.random.Generator) -> Chain | None:

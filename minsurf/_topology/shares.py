@@ -5,16 +5,16 @@ from __future__ import annotations
 import numpy as np
 
 from .._arrays import Floats, Indices, Labels
+from .._kernels.flat import crosses
+from .._wire.series import norms
 
 SAME_SHEETS = 0.05  # share of the area that lies in other sheets on another flat mesh of the same film
 
 
 def sheet_shares(points: Floats, faces: Indices, labels: Labels) -> Floats:
     """Each label's share of the area, in the labels' order."""
-    a, b, c = points[faces.T]
-    areas = np.bincount(
-        np.unique(labels, return_inverse=True)[1], np.linalg.norm(np.cross(b - a, c - a), axis=1)
-    )
+    a, b, c = points.take(faces.T, axis=0)
+    areas = np.bincount(np.unique(labels).searchsorted(labels), norms(crosses(b - a, c - a)))
     return areas / areas.sum()
 
 

@@ -24,8 +24,9 @@ class Draft(NamedTuple):
     def tips(self) -> Indices:
         """(r, 2) the vertices with the least and the greatest parameter on each rod."""
         order = np.lexsort((self.parameters[:, 0], self.rod))
-        starts = np.flatnonzero(np.diff(self.rod[order], prepend=-1, append=-1))
-        return np.column_stack([self.edges[order[starts[:-1]], 0], self.edges[order[starts[1:] - 1], 1]])
+        counts = np.bincount(self.rod)
+        stops = counts.cumsum()
+        return np.array([self.edges[order[stops - counts], 0], self.edges[order[stops - 1], 1]]).T
 
     def loops(self, table: Edges) -> Labels:
         """A label for each face, such that they cancel on every edge off the rods; see `_topology.rules`.

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
+
 import numpy as np
 
 from ..._arrays import Floats, Indices
@@ -9,6 +11,7 @@ from ..._film import Film
 from ..._invariants import oriented
 from ..._kernels.loads import balanced
 from ..._wire.series import norms
+from ..._wire.spline import scatter
 from ..adapt import Solution
 from ..curved.estimate import Estimate
 from ..model.foam import FoamMesh
@@ -29,13 +32,11 @@ def foam_film(problem: FrameProblem, solution: Solution, options: Options) -> Fi
     solution = uncrossed(problem, solution, crossing)
     pull, track = _pull(film, mesh), mesh.track
     starts = np.searchsorted(places, track.starts)
-    heads = np.roll(tails, -1)
+    heads = np.concatenate([tails[1:], tails[:1]])
     heads[starts[1:] - 1] = track.ends[track.starts[1:] - 1, 1]
 
-    vertices, t, paths = coordinates.points_out(points), pull.parameters_at(places), []
-    for rod, low, high in zip(problem.wires, starts[:-1], starts[1:], strict=True):
-        paths.append(tails[low:high] if rod.closed else np.append(tails[low:high], heads[high - 1]))
-        vertices[paths[-1]] = rod(np.append(t[low:high], rod.interval[1])[: len(paths[-1])])
+    vertices = coordinates.points_out(points)
+    paths = _put_on_rods(problem, vertices, tails, heads, pull.parameters_at(places), starts.tolist())
     forces = _forces(pull, places, tails, heads, points)
     loads = wire_loads(problem, pull)
     # A film with a fault of its own has met the tolerance.
@@ -58,15 +59,29 @@ def foam_film(problem: FrameProblem, solution: Solution, options: Options) -> Fi
     )
 
 
+def _put_on_rods(
+    problem: FrameProblem, vertices: Floats, tails: Indices, heads: Indices, t: Floats, starts: list[int]
+) -> list[Indices]:
+    """Each rod's path, from the edges along all of them. Its `vertices` are put exactly on it, in place."""
+    paths = []
+    for rod, (low, high) in zip(problem.wires, pairwise(starts), strict=True):
+        path, along = tails[low:high], t[low:high]
+        if not rod.closed:
+            path = np.concatenate([path, heads[high - 1 : high]])
+            along = np.concatenate([along, rod._breaks[-1:]])
+        vertices[path] = rod._local.points(along) + rod._origin
+        paths.append(path)
+    return paths
+
+
 def _pull(film: Estimate, mesh: FoamMesh) -> Pull:
     """The sum of the sheets' conormals, corrected to agree with the far more accurate reactions."""
     space, reactions = film.space, film.iterate.pull
-    once = np.flatnonzero(np.diff(mesh.rod_edges, prepend=-1))
+    once = mesh.rod_edges.searchsorted(np.arange(len(mesh.track.ends)))
     nodes, weights = space.rim_nodes[once], space.reference.side_weights
     density = np.add.reduceat(film.conormals, once)
     shares = norms(film.conormals[once]) + 1e-300
-    missing = reactions.copy()
-    np.subtract.at(missing, nodes, density * weights[:, None])
+    missing = reactions - scatter(nodes.ravel(), (density * weights[:, None]).reshape(-1, 3), len(reactions))
     density += (
         missing[nodes] * (shares / np.bincount(nodes.ravel(), shares.ravel())[nodes] / weights)[..., None]
     )
@@ -75,7 +90,6 @@ def _pull(film: Estimate, mesh: FoamMesh) -> Pull:
 
 def _forces(pull: Pull, places: Floats, tails: Indices, heads: Indices, points: Floats) -> Floats:
     fractions, loads = pull.rule[0], pull.loads(places)[1]
-    forces = np.zeros_like(points)
-    np.add.at(forces, tails, (fractions - 1) @ loads)
-    np.subtract.at(forces, heads, fractions @ loads)
+    forces = scatter(tails, (fractions - 1) @ loads, len(points))
+    forces -= scatter(heads, fractions @ loads, len(points))
     return balanced(points, forces)

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..._arrays import Labels
 from ..._kernels.chain import FREE, NODE
-from ..._kernels.foam import FoamChain
+from ..._kernels.foam import FoamChain, rod_intervals
 from ..flat.harmonic import harmonic
 from ..model.foam import FoamMesh
 from ..starts.candidates import ROOM
@@ -33,16 +32,16 @@ def candidate_foam(problem: FrameProblem, candidate: Candidate) -> FoamMesh:
 def fitted(problem: FrameProblem, draft: Draft, loops: Labels) -> FoamMesh:
     """The mesh with its rim moved onto the rods, and that move spread smoothly over it."""
     points, faces, sizes, edges, rod, t = draft
-    start, end = np.array([wire.interval for wire in problem.wires])[rod].T[:, :, None]
-    is_closed = np.array([wire.closed for wire in problem.wires])[rod, None]
+    start, end = rod_intervals(problem.outline)[rod].T[:, :, None]
+    is_closed = np.array([wire.closed for wire in problem.wires])
     wrapped = start + (t - start) % (end - start)
-    t = np.where(is_closed, np.where(wrapped < end, wrapped, start), np.clip(t, start, end))
+    t = np.where(is_closed[rod, None], np.where(wrapped < end, wrapped, start), np.clip(t, start, end))
 
     label, following, preceding = np.full((3, len(points)), FREE, np.int32)
     label[edges] = rod[:, None]
     following[edges[:, 0]] = edges[:, 1]
     preceding[edges[:, 1]] = edges[:, 0]
-    nodes = draft.tips()[~is_closed[np.unique(rod, return_index=True)[1], 0]]
+    nodes = draft.tips()[~is_closed]
     label[nodes] = NODE
     following[nodes] = preceding[nodes] = FREE
     parameter, moves = np.zeros(len(points)), np.zeros_like(points)
@@ -51,4 +50,4 @@ def fitted(problem: FrameProblem, draft: Draft, loops: Labels) -> FoamMesh:
         moves[edges[:, side]] = problem.outline.points(rod, t[:, side].copy()) - points[edges[:, side]]
     chain = FoamChain(problem.outline, points, faces, label, parameter, following, sizes, preceding, loops)
     mesh = FoamMesh.of(problem, chain)
-    return replace(mesh, points=points + harmonic(mesh, moves))
+    return mesh.moved(points + harmonic(mesh, moves))

@@ -10,6 +10,7 @@ from ..._arrays import Floats, Indices
 from ..._checks import check_dimension, place, triangle_mesh
 from ..._errors import InputError
 from ..._invariants import oriented
+from ..._kernels.edges import Edges
 from ..._kernels.graphs import linked
 from ..._kernels.triangulation import find_neighbours
 from ..model.connectivity import components, fan_counts
@@ -52,16 +53,19 @@ def _welded(vertices: Floats, faces: Indices) -> Indices:
     """The faces with seams closed: boundary vertices that coincide become the first of them."""
     from scipy.spatial import KDTree
 
-    face, side = np.nonzero(find_neighbours(faces, len(vertices)) == -1)
-    rim = np.union1d(faces[face, (side + 1) % 3], faces[face, (side + 2) % 3])
+    table = Edges(faces, len(vertices))
+    rim = np.bincount(table.ends[table.counts == 1].ravel()).nonzero()[0]
     if not len(rim):
         return faces
     reach = SEAM * np.ptp(vertices[rim], axis=0).max()
-    labels = linked(len(rim), *KDTree(vertices[rim]).query_pairs(reach, output_type="ndarray").T)
-    names = np.arange(len(vertices), dtype=np.int32)
-    names[rim] = rim[np.unique(labels, return_index=True)[1]][labels]
-    welded = names[faces]
-    welded = welded[(welded != np.roll(welded, 1, axis=1)).all(1)]
+    pairs = KDTree(vertices[rim]).query_pairs(reach, output_type="ndarray")
+    welded = faces
+    if len(pairs):
+        labels = linked(len(rim), *pairs.T)
+        names = np.arange(len(vertices), dtype=np.int32)
+        names[rim] = rim[np.unique(labels, return_index=True)[1]][labels]
+        welded = names[faces]
+    welded = welded[(welded != welded[:, [2, 0, 1]]).all(1)]
     return np.ascontiguousarray(welded) if len(welded) else faces
 
 
