@@ -1,4 +1,4 @@
-"""The steps of a relaxation, one at a time: each leaves a film that closes off the frame's loops."""
+"""The steps of a relaxation, one at a time, and what the kernels measure at junctions and rods."""
 
 from collections import defaultdict
 from dataclasses import replace
@@ -8,6 +8,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from frames import CORNERS, CUBE_EDGES
+from plateau_laws import AT_POINTS, degrees_between, unit
 
 from minsurf import Frame
 from minsurf._area.curved.reference import reference
@@ -17,14 +18,16 @@ from minsurf._area.frames.opening import with_burst_bubble
 from minsurf._area.frames.problem import FrameProblem
 from minsurf._area.frames.starts import fitted
 from minsurf._area.model.foam import FoamMesh
-from minsurf._kernels.angles import mean_miss, misses_along, widest_angles
+from minsurf._kernels.angles import mean_miss, misses_along, misses_at_points, widest_angles
 from minsurf._kernels.closing import close_gaps
-from minsurf._kernels.foam import AT_POINT, LANDING, ON_ROD, PINNED
+from minsurf._kernels.foam import AT_POINT, LANDING, ON_JUNCTION, ON_ROD, PINNED
 from minsurf._kernels.foam_remesh import remesh, resize
 from minsurf._kernels.holding import hold_back
-from minsurf._kernels.lasting import Cones, lifts
+from minsurf._kernels.junctions import SLIDE_STIFFNESS
+from minsurf._kernels.lasting import Cones, lifts, slides
 from minsurf._kernels.plateau import unlawful_vertices
-from minsurf._kernels.stepping import Stepper
+from minsurf._kernels.stepping import Stepper, limit_bulges
+from minsurf._kernels.tips import Tips
 
 PROBLEM = FrameProblem(Frame.from_edges(CORNERS, CUBE_EDGES))
 
@@ -136,16 +139,6 @@ def test_no_step_takes_a_vertex_past_its_neighbour_on_a_rod(seed):
     assert (slides * wanted)[mesh.kinds == ON_ROD].min() > 0
 
 
-def test_the_mean_miss_of_three_pages_weighs_each_edge_by_its_length():
-    def pages(height, *turns):
-        return [(np.cos(turn), np.sin(turn), height) for turn in np.radians(turns)]
-
-    points = np.array([(0, 0, 0), (0, 0, 1), (0, 0, 4), *pages(0, 0, 120, 248), *pages(2, 0, 120, 240)])
-    faces = np.array([(k // 3, k // 3 + 1, 3 + k) for k in range(6)], np.int32)
-    assert np.degrees(mean_miss(points, faces)) == pytest.approx(8 / 4)
-    assert mean_miss(points, faces[:2]) == 0
-
-
 @pytest.mark.parametrize("seed", range(2))
 def test_the_sheets_meet_where_plain_counting_says(seed):
     mesh = remeshed(cone(np.random.default_rng(seed).uniform(0.3, 0.7, 3)), 0.3)
@@ -167,6 +160,16 @@ def test_the_sheets_meet_where_plain_counting_says(seed):
         t = mesh.track.parameters[low:high]
         assert (t[0, 0], t[-1, 1]) == PROBLEM.wires[rod].interval and (t[1:, 0] == t[:-1, 1]).all()
         assert np.allclose(PROBLEM.curves[rod].points(t), mesh.points[mesh.track.ends[low:high].ravel()])
+
+
+def test_the_mean_miss_of_three_pages_weighs_each_edge_by_its_length():
+    def pages(height, *turns):
+        return [(np.cos(turn), np.sin(turn), height) for turn in np.radians(turns)]
+
+    points = np.array([(0, 0, 0), (0, 0, 1), (0, 0, 4), *pages(0, 0, 120, 248), *pages(2, 0, 120, 240)])
+    faces = np.array([(k // 3, k // 3 + 1, 3 + k) for k in range(6)], np.int32)
+    assert np.degrees(mean_miss(points, faces)) == pytest.approx(8 / 4)
+    assert mean_miss(points, faces[:2]) == 0
 
 
 def test_the_widest_angles_of_a_cone_are_those_of_its_triangles():
@@ -212,3 +215,53 @@ def test_the_cones_at_two_ends_of_one_edge_are_the_same_at_every_order():
     spaces = [Space(PROBLEM, mesh, order) for order in (2, 3)]
     low, high = (Cones(mesh, space.reference.side, space.cells, space.lifted()).gains() for space in spaces)
     assert high.max() > 0 and low == pytest.approx(high, rel=1e-6)
+
+
+def test_a_point_off_the_middle_of_a_tetrahedron_misses_by_its_worst_angle():
+    corners, edges = CORNERS[np.sum(CORNERS, axis=1) % 2 == 0], list(combinations(range(4), 2))
+    problem, apex = FrameProblem(Frame.from_edges(corners, edges)), np.array([0.4, 0.5, 0.65])
+    faces = np.column_stack([edges, np.full(6, 4)]).astype(np.int32)
+    mesh = fitted(problem, *matched(problem, np.vstack([corners, apex]), faces))
+    space = Space(problem, mesh, 3)
+    misses = misses_at_points(mesh, space.reference.side, space.cells, space.lifted())
+    worst = np.abs(np.subtract(degrees_between(corners - apex), AT_POINTS)).max()
+    assert np.degrees(misses[misses > 0]) == pytest.approx([worst])
+
+
+def test_a_landing_would_gain_by_its_pull_along_the_rod():
+    mesh = cone()
+    mesh = replace(mesh, kinds=np.where(mesh.kinds == ON_ROD, LANDING, mesh.kinds))
+    gradient = np.random.default_rng(0).normal(size=mesh.points.shape)
+    at = np.flatnonzero(mesh.kinds == LANDING)
+    pulls = (gradient[at] * unit(mesh.points[mesh.following[at]] - mesh.points[at])).sum(1)
+    assert slides(mesh, PROBLEM.outline, gradient).sum() == pytest.approx(
+        pulls @ pulls / (2 * SLIDE_STIFFNESS)
+    )
+
+
+@pytest.mark.parametrize("kind", [LANDING, PINNED])
+@pytest.mark.parametrize(("late", "slide"), [(0.3, 0.1), (0.1, -0.1), (-0.05, -0.25), (2, 0.35)])
+def test_a_tip_slides_until_it_is_a_little_late(kind, late, slide):
+    """The rod is the x axis, and the tip is at 0."""
+    half, whole = (0.1 * (1.5 * late + s) * s**0.5 for s in (0.5, 1))
+    nodes = np.array([(0, 0, 0), (1, 0, 0), (1, whole, 0), (1, whole / 2, 0), (0.5, half, 0), (0.5, 0, 0)])
+    mesh = SimpleNamespace(
+        points=nodes[:3],
+        kinds=np.array([kind, ON_ROD, ON_JUNCTION], np.int32),
+        rim=SimpleNamespace(sides=np.array([2], np.int32)),
+        at_junctions=np.array([[False, True, False]]),
+    )
+    tips = Tips(mesh, np.arange(6, dtype=np.int32)[None], np.zeros(1, np.uint8))
+    moves, zips, is_early = tips.corrections(nodes, np.ones((6, 3)))
+    assert tips.vertices == [0] and is_early == (late < 0)
+    assert moves[:, 0] == pytest.approx([-slide * (kind == LANDING), 0, 0])
+    assert zips.tolist() == [[0, 1, 2]] * (is_early and kind == PINNED)
+
+
+def test_a_side_bends_by_a_fifth_of_its_length_or_of_the_height_over_it():
+    points, cells = np.array([(0, 0, 0), (2, 0, 0), (0, 1, 0)], float), np.arange(6, dtype=np.int32)[None]
+    moves = np.zeros((6, 3))
+    moves[3:] = (0, 0, 0.1), (0, 0, 1), (0, 0.3, 0)
+    assert limit_bulges(points, cells, moves).all()
+    assert moves[3:] == pytest.approx(np.array([(0, 0, 0.1), (0, 0, 0.2), (0, 0.2, 0)]))
+    assert not limit_bulges(points, cells, 0.99 * moves).any()
