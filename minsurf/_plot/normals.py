@@ -3,11 +3,7 @@
 import numpy as np
 
 from .._arrays import Floats, Indices
-
-
-def unit(vectors: Floats) -> Floats:
-    """Vectors of length one; zero stays zero."""
-    return vectors / np.sqrt(np.einsum("...i,...i", vectors, vectors) + 1e-300)[..., None]
+from .._wire.series import unit
 
 
 def face_normals(points: Floats, faces: Indices) -> Floats:

@@ -8,8 +8,9 @@ import numpy as np
 from .._arrays import Floats, Indices
 from .._invariants import corner_fans
 from .._junctions import path_edges
+from .._wire.series import unit
 from .._writers import in_space
-from .normals import face_normals, unit, vertex_normals
+from .normals import face_normals, vertex_normals
 from .support import Patch, Surface, supports_patch
 from .views import view_of_lines, view_of_surface
 

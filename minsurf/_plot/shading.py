@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._arrays import Floats, Indices
-from .normals import face_normals, unit
+from .._wire.series import unit
+from .normals import face_normals
 from .raster import Fragments, Wide, rasterise_faces, rasterise_layers, rasterise_tubes
 from .scene import Model
 from .support import Patch

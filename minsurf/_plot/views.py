@@ -4,7 +4,8 @@ import numpy as np
 
 from .._arrays import Floats, Indices
 from .._invariants import sheet_labels
-from .normals import face_normals, unit
+from .._wire.series import unit
+from .normals import face_normals
 
 ELEVATIONS = (24.0, 34.0, 46.0)  # degrees: high enough to see into a saddle, low enough to see its height
 STEEPNESS = 0.004  # the share of the film that one more degree of elevation must bring into sight
