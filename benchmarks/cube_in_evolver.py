@@ -52,7 +52,7 @@ def main():
     for (name, solve), seconds in zip(solves.items(), times, strict=True):
         error = abs(solve().area / AREA - 1)
         print(
-            f"minsurf {name}: {1e3 * seconds:.0f} ms, error {error:.0e}, {seconds / peer:.1f} times as long"
+            f"minsurf {name}: {1e3 * seconds:.0f} ms, error {error:.0e}, {seconds / peer:.2f} times as long"
         )
 
 
