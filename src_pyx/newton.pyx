@@ -364,9 +364,9 @@ cdef double inverted_area(Newton run, const State* measured, const State* judged
 
 cdef int avoid_inversion(Newton run) except -1 nogil:
     """`lower` has more elements inside out. Returns False if `now` was changed, and True to go there."""
-    # On a large mesh another solve is not worth it for small elements, nor for what order 2 could not undo.
-    cdef bint is_large = run.energy.layout.links.vertices > LARGE
-    if is_large and (run.energy.layout.order > 2 or inverted_area(run, run.now, run.lower) < run.goal):
+    # On a large mesh the first harmonic step undoes most folds, and another is not worth its solve.
+    cdef bint has_had_one = run.energy.layout.order > 2 or run.untanglings < UNTANGLINGS
+    if run.energy.layout.links.vertices > LARGE and has_had_one:
         hold_inverted(run)
         line_search(run)
         return True

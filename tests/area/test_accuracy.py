@@ -1,5 +1,7 @@
 """The tolerance is met, and the error estimate is honest."""
 
+import re
+
 import numpy as np
 import pytest
 from area.cases import ONE_WIRE, WIDE_ENNEPER, WIDE_ENNEPER_AREA, check_area, check_mesh, piece, relative
@@ -107,6 +109,17 @@ def test_a_large_noisy_polygon_converges_though_folds_stay(seed):
     assert first.converged and second.converged
     assert "folded" in first.message
     assert relative(first, second.area) < first.error
+
+
+def test_mild_noise_on_a_large_polygon_leaves_few_folds():
+    """Its flat mesh has some hundreds, which are too small to matter to the area."""
+    t = np.arange(10_000) * 2 * pi / 10_000
+    points = np.column_stack([np.cos(t), np.sin(t), 0.5 * np.sin(3 * t)])
+    spacing = np.linalg.norm(np.diff(points, axis=0), axis=1).mean()
+    film = solve(points + 0.2 * spacing * np.random.default_rng(0).normal(size=points.shape), topology="disk")
+    folds = re.search(r"folded in (\d+)", film.message)
+    assert film.converged
+    assert folds is None or int(folds[1]) < 50
 
 
 def test_a_noisy_function_limits_the_error_that_is_claimed():
