@@ -263,7 +263,7 @@ cdef int accept(Newton run, double enough) except -1 nogil:
     exchange(&run.now, &run.lower)
     exchange(&run.lower, &run.spare)  # so that a run of full steps never touches a third state's memory
     refresh(run)
-    if run.now.inverted and inverted_area(run, run.now, run.now) > TANGLED * run.goal:
+    if run.now.inverted and inverted_area(run) > TANGLED * run.goal:
         run.outcome.settled = False  # more steps would only harm the mesh
         return False
     if run.energy.has_body and run.energy.strain(run.first, run.now.nodes) > STRAIN:
@@ -352,13 +352,13 @@ cdef int line_search(Newton run) except -1 nogil:
     return True
 
 
-cdef double inverted_area(Newton run, const State* measured, const State* judged) noexcept nogil:
-    """The area in one state of the elements that are inside out in another."""
+cdef double inverted_area(Newton run) noexcept nogil:
+    """The area of the elements that are inside out."""
     cdef double total = 0
     cdef int e
     for e in range(run.energy.elements.cells.shape[0]):
-        if judged.alignment[e] < 0:
-            total += measured.areas[e]
+        if run.now.alignment[e] < 0:
+            total += run.now.areas[e]
     return total
 
 

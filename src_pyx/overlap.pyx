@@ -157,7 +157,7 @@ cdef class Boxes:
         return self.build(2 * node + 2, (low + high) // 2, high)
 
     cdef void halve(self, int low, int high, int axis) noexcept nogil:
-        """Reorder a range so that its first half is the lower along `axis`, by Hoare's selection."""
+        """Reorder a range so that its first half is the lower along `axis`, by quickselect."""
         cdef int middle = (low + high) // 2, split, i
         cdef unsigned long long scatter = 1
         cdef double pivot

@@ -40,7 +40,7 @@ class Space(Layout):
         return self.guides.nodes
 
     def tidy_memory(self) -> None:
-        """To be called before large arrays are made, and after others were freed."""
+        """Hand freed memory back on a huge mesh, so that the next arrays do not add to the peak."""
         if len(self.mesh.points) > HUGE:
             return_freed_memory()
 

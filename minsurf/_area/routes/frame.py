@@ -11,6 +11,7 @@ import numpy as np
 from ..._arrays import Floats, Indices
 from ..._film import Film
 from ..._frame import Frame
+from ..._kernels.recalling import largest_change
 from ..adapt import Solution
 from ..curved.estimate import Estimate
 from ..frames.adapt import converge
@@ -108,8 +109,7 @@ def _followed(frame: Frame, start: Start, options: Options) -> Film:
             problem, *((start.vertices, start.faces) if isinstance(start, Film) else start)
         )
     mesh = fitted(problem, draft, loops)
-    moves = mesh.points - draft.points
-    travel = np.abs(moves - moves[0]).max()
+    travel = largest_change(mesh.points - draft.points)
     is_near = isinstance(start, Film) and travel < TRAVEL
     # The junctions have about as far to go as the rods, and much smaller elements would hold them back.
     mesh = mesh.moved(mesh.points, np.maximum(mesh.sizes, travel))
